@@ -1,0 +1,18 @@
+/* -Xlog, in HotSpot's format: "[0.215s][info][gc] text". Any thread may log; lines stay whole. */
+#ifndef WINNOW_LOG_H
+#define WINNOW_LOG_H
+
+#include "base/base.h"
+
+/* Applies what follows "-Xlog:", such as "gc", "gc*", "gc+heap,jit" or "gc:file=gc.log". Returns
+ * NULL, or a one-line complaint that the caller frees. */
+char *log_configure(const char *specification);
+
+/* Tags are given as they print, such as "gc" or "gc,heap". */
+bool log_enabled(const char *tags);
+void log_info(const char *tags, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Writes one whole line to stdout at once, with no decoration. */
+void log_plain(const char *format, ...) PRINTF_LIKE(1, 2);
+
+#endif

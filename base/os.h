@@ -1,0 +1,51 @@
+/* The operating system: address space, time, futexes and the machine's size.
+ *
+ * The address space that 32 bits must reach, directly or compressed:
+ *
+ *   256 MB .. 1.25 GB   low memory: classes, methods, roots, profiles
+ *   1.25 .. 1.5 GB      compiled code
+ *   1.5 GB .. 32 GB     the Java heap and its side tables, wherever they fit
+ *
+ * So a class pointer is its own 32-bit form, and compiled code names metadata by immediates. */
+#ifndef WINNOW_OS_H
+#define WINNOW_OS_H
+
+#include "base/base.h"
+
+#define OS_PAGE (4 * KB)
+#define OS_HUGE_PAGE (2 * MB)
+#define OS_LOW_START (256 * MB)
+#define OS_CODE_START (1280 * MB)
+#define OS_CODE_END (1536 * MB)
+
+/* These reserve zeroed, writable memory whose pages cost nothing until they are touched. They
+ * return NULL if there is no room. The second aligns to a huge page, within [low, high). */
+void *os_reserve(size_t size);
+void *os_reserve_between(uintptr_t low, uintptr_t high, size_t size);
+void os_release(void *start, size_t size);
+void os_discard(void *start, size_t size); /* gives the pages back; they read as zero again */
+void os_use_huge_pages(void *start, size_t size);
+void os_make_executable(void *start, size_t size);
+
+/* Low memory: zeroed, 64-aligned, on huge pages, for any thread. Freed blocks are reused. */
+void *os_allocate_low(size_t size);
+void os_free_low(void *block, size_t size);
+
+int64_t os_nanos(void);      /* monotonic */
+int64_t os_wall_nanos(void); /* since 1970 */
+double os_uptime(void);      /* seconds since Winnow was loaded */
+
+/* Both respect the process's affinity mask and its cgroup. */
+int os_processors(void);
+size_t os_memory(void);
+
+/* Sleeps while *word is the expected value, at most until the os_nanos() deadline. It may return
+ * early for no reason; it returns false only if the deadline has passed. */
+#define OS_FOREVER INT64_MAX
+bool os_futex_wait(_Atomic uint32_t *word, uint32_t expected, int64_t deadline);
+void os_futex_wake(_Atomic uint32_t *word, int waiters);
+
+/* Starts a detached helper thread, with asynchronous signals blocked. */
+void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument);
+
+#endif

@@ -1,0 +1,61 @@
+/* What a collector needs from the program that embeds it: its threads and its roots. */
+#ifndef WINNOW_EMBEDDER_H
+#define WINNOW_EMBEDDER_H
+
+#include "gc/object.h"
+
+struct gc_mutator;
+
+/* Is given the non-null value of a root, and returns what the root must hold from now on. It may
+ * see one object many times, but each root once. Collectors extend it by embedding. */
+struct gc_visitor {
+    struct object *(*visit)(struct gc_visitor *self, struct object *object);
+};
+
+static inline void gc_visit_root(struct gc_visitor *visitor, struct object **root) {
+    if (*root) *root = visitor->visit(visitor, *root);
+}
+
+/* Runs while m's roots hold still: on m's own thread or, if m is blocked or in native code, on
+ * the requester's. It must not allocate from the heap. */
+typedef void gc_handshake_fn(struct gc_mutator *m, void *argument);
+
+/* The fields of the objects whose kind is a GC_..._REFERENCE. */
+struct gc_reference_fields {
+    int32_t referent;
+    int32_t next;       /* null while active; the collector points a final one's at itself */
+    int32_t discovered; /* an ordinary reference field, which links the pending list */
+};
+
+/* `self` is the calling thread's mutator, or NULL on a collector's own thread. */
+struct gc_embedder {
+    /* Runs fn once for each mutator, and waits for them all. */
+    void (*handshake_all)(struct gc_mutator *self, gc_handshake_fn *fn, void *argument);
+
+    /* A pause. Between the two calls no other mutator runs, attaches or detaches. Requests queue
+     * up, so another thread's pause may come first and move the caller's objects. */
+    void (*stop_world)(struct gc_mutator *self);
+    void (*start_world)(struct gc_mutator *self);
+
+    /* Bracket any long wait by a mutator, which must not touch the heap in between. */
+    void (*block)(struct gc_mutator *self);
+    void (*unblock)(struct gc_mutator *self);
+
+    /* Any thread may call these, several at once, on roots that hold still. They read no object,
+     * so the heap may be in any state. The global roots come in disjoint parts. */
+    void (*visit_thread_roots)(struct gc_mutator *m, struct gc_visitor *visitor);
+    void (*visit_global_roots)(struct gc_visitor *visitor, unsigned part, unsigned parts);
+
+    /* Roots that keep nothing alive: the visitor returns NULL for a dead object. They are as weak
+     * as phantom references, so an object that awaits its finalizer is not dead. */
+    void (*visit_weak_roots)(struct gc_visitor *visitor);
+
+    /* Makes `head` the first of the pending references, a global root, and returns the previous
+     * first, which the collector links behind its own last. The world is stopped. */
+    struct object *(*swap_pending_references)(struct object *head);
+
+    const struct gc_reference_fields *reference_fields; /* set before the first is allocated */
+    const char *(*type_name)(const struct gc_type *type); /* for messages */
+};
+
+#endif
