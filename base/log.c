@@ -1,0 +1,207 @@
+/* -Xlog:SELECTORS[:OUTPUT[:DECORATORS]]. A selector names a set of tags: "gc+heap" takes the lines
+ * with exactly those, "gc*" all that have at least those. Every line is of level info.
+ *
+ * Outputs are configured while the VM starts and only read afterwards. A line is one write(), which
+ * keeps it whole without a lock. */
+#include "base/log.h"
+
+#include "base/os.h"
+#include "base/vector.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <locale.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum decorator { UPTIME, UPTIME_MILLIS, PID, TID, LEVEL, TAGS, NONE };
+static const char *const decorator_names[] = {"uptime", "uptimemillis", "pid", "tid",
+                                              "level",  "tags",         "none"};
+
+/* In rising order. A selector takes our lines if its level is at most info. */
+static const char *const level_names[] = {"trace", "debug", "info", "warning", "error", "off"};
+enum { INFO = 2 };
+
+struct selector {
+    char *tags; /* joined by commas; empty for "all" */
+    bool wildcard, enables;
+};
+
+struct output {
+    char *name;
+    int descriptor;
+    unsigned decorators;               /* a bit for each */
+    VECTOR(struct selector) selectors; /* the last that matches decides */
+};
+
+static VECTOR(struct output) outputs;
+
+static int index_of(const char *word, const char *const *names, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(word, names[i]) == 0) return (int)i;
+    return -1;
+}
+
+static const char *next_tag(const char *tags) {
+    tags += strcspn(tags, ",");
+    return *tags ? tags + 1 : tags;
+}
+
+static bool includes(const char *tags, const char *subset) {
+    for (; *subset; subset = next_tag(subset)) {
+        size_t length = strcspn(subset, ",");
+        const char *tag = tags;
+        while (*tag && (strcspn(tag, ",") != length || strncmp(tag, subset, length) != 0))
+            tag = next_tag(tag);
+        if (!*tag) return false;
+    }
+    return true;
+}
+
+static bool takes(const struct output *output, const char *tags) {
+    for (size_t i = output->selectors.count; i-- > 0;) {
+        const struct selector *selector = &output->selectors.at[i];
+        if (includes(tags, selector->tags) &&
+            (selector->wildcard || includes(selector->tags, tags)))
+            return selector->enables;
+    }
+    return false;
+}
+
+static char *add_selector(struct output *output, char *text) {
+    char *tags = strsep(&text, "=");
+    int level = text ? index_of(text, level_names, COUNT_OF(level_names)) : INFO;
+    if (level < 0) return xformat("unknown level '%s' in -Xlog", text);
+
+    size_t length = strspn(tags, "abcdefghijklmnopqrstuvwxyz0123456789+");
+    bool wildcard = strcmp(tags + length, "*") == 0;
+    if (length == 0 || (tags[length] && !wildcard))
+        return xformat("'%s' in -Xlog is not a set of tags such as gc, gc+heap or gc*", tags);
+    tags[length] = '\0';
+    for (char *plus; (plus = strchr(tags, '+'));) *plus = ',';
+
+    bool all = strcmp(tags, "all") == 0;
+    vector_push(&output->selectors,
+                (struct selector){xstrdup(all ? "" : tags), wildcard || all, level <= INFO});
+    return NULL;
+}
+
+static char *set_decorators(struct output *output, char *list) {
+    output->decorators = 0;
+    for (char *name; (name = strsep(&list, ","));) {
+        int decorator = index_of(name, decorator_names, COUNT_OF(decorator_names));
+        if (decorator < 0)
+            return xformat("unsupported decorator '%s' in -Xlog; there are uptime, uptimemillis, "
+                           "pid, tid, level, tags and none",
+                           name);
+        output->decorators |= 1u << decorator;
+    }
+    return NULL;
+}
+
+/* Returns NULL, with errno set, if a file cannot be opened. */
+static struct output *find_output(const char *name) {
+    for (size_t i = 0; i < outputs.count; i++)
+        if (strcmp(outputs.at[i].name, name) == 0) return &outputs.at[i];
+
+    int descriptor = STDOUT_FILENO;
+    if (strcmp(name, "stderr") == 0)
+        descriptor = STDERR_FILENO;
+    else if (strcmp(name, "stdout") != 0)
+        descriptor = open(name, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
+    if (descriptor < 0) return NULL;
+    vector_push(&outputs, (struct output){.name = xstrdup(name),
+                                          .descriptor = descriptor,
+                                          .decorators = 1 << UPTIME | 1 << LEVEL | 1 << TAGS});
+    return &outputs.at[outputs.count - 1];
+}
+
+static void disable_all(void) {
+    for (size_t i = 0; i < outputs.count; i++)
+        while (outputs.at[i].selectors.count) free(vector_pop(&outputs.at[i].selectors).tags);
+}
+
+static char *configure(char *text) {
+    char all[] = "all";
+    char *selectors = strsep(&text, ":"), *name = strsep(&text, ":");
+    char *decorators = strsep(&text, ":");
+    if (text && *text) return xformat("unsupported output options '%s' in -Xlog", text);
+    if (strcmp(selectors, "disable") == 0) {
+        disable_all();
+        return NULL;
+    }
+
+    if (!name || !*name) name = "stdout";
+    if (strncmp(name, "file=", strlen("file=")) == 0) name += strlen("file=");
+    struct output *output = find_output(name);
+    if (!output) return xformat("cannot open the log file '%s': %s", name, strerror(errno));
+
+    char *complaint = decorators && *decorators ? set_decorators(output, decorators) : NULL;
+    if (!*selectors) selectors = all;
+    while (selectors && !complaint) complaint = add_selector(output, strsep(&selectors, ","));
+    return complaint;
+}
+
+char *log_configure(const char *specification) {
+    char *text = xstrdup(specification);
+    char *complaint = configure(text);
+    free(text);
+    return complaint;
+}
+
+bool log_enabled(const char *tags) {
+    for (size_t i = 0; i < outputs.count; i++)
+        if (takes(&outputs.at[i], tags)) return true;
+    return false;
+}
+
+static void decorate(FILE *line, unsigned decorators, const char *tags) {
+    if (decorators & 1 << UPTIME) fprintf(line, "[%.3fs]", os_uptime());
+    if (decorators & 1 << UPTIME_MILLIS) fprintf(line, "[%ldms]", (long)(os_uptime() * 1e3));
+    if (decorators & 1 << PID) fprintf(line, "[%d]", getpid());
+    if (decorators & 1 << TID) fprintf(line, "[%d]", gettid());
+    if (decorators & 1 << LEVEL) fputs("[info]", line);
+    if (decorators & 1 << TAGS) fprintf(line, "[%s]", tags);
+    if (decorators & ~(1u << NONE)) fputc(' ', line);
+}
+
+static void write_line(const struct output *output, const char *tags, const char *format,
+                       va_list arguments) {
+    char *text;
+    size_t length;
+    FILE *line = open_memstream(&text, &length);
+    CHECK(line, "no memory for a line of the log");
+    /* The class library adopts the user's locale, in which "%f" may print a comma. */
+    locale_t users_locale = uselocale(newlocale(LC_ALL_MASK, "C", NULL));
+    decorate(line, output->decorators, tags);
+    vfprintf(line, format, arguments);
+    freelocale(uselocale(users_locale));
+    fputc('\n', line);
+    fclose(line);
+
+    for (size_t done = 0; done < length;) {
+        ssize_t written = write(output->descriptor, text + done, length - done);
+        if (written < 0 && errno != EINTR) break; /* a closed log does not stop the program */
+        if (written > 0) done += (size_t)written;
+    }
+    free(text);
+}
+
+void log_info(const char *tags, const char *format, ...) {
+    for (size_t i = 0; i < outputs.count; i++) {
+        if (!takes(&outputs.at[i], tags)) continue;
+        va_list arguments;
+        va_start(arguments, format);
+        write_line(&outputs.at[i], tags, format, arguments);
+        va_end(arguments);
+    }
+}
+
+void log_plain(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    write_line(&(struct output){.descriptor = STDOUT_FILENO}, "", format, arguments);
+    va_end(arguments);
+}

@@ -1,0 +1,123 @@
+/* Address space, and the allocator of low memory. os.h has the map. */
+#include "base/os.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <string.h>
+#include <sys/mman.h>
+
+static void *map(uintptr_t address, size_t size, int flags) {
+    void *start = mmap((void *)address, size, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | flags, -1, 0);
+    return start == MAP_FAILED ? NULL : start;
+}
+
+void *os_reserve(size_t size) { return map(0, size, 0); }
+
+static void *reserve_first_fit(uintptr_t low, uintptr_t high, size_t size) {
+    for (uintptr_t at = align_up(low, OS_HUGE_PAGE); at < high && size <= high - at;
+         at += OS_HUGE_PAGE) {
+        void *start = map(at, size, MAP_FIXED_NOREPLACE);
+        if (start || errno != EEXIST) return start;
+    }
+    return NULL;
+}
+
+void *os_reserve_between(uintptr_t low, uintptr_t high, size_t size) {
+    /* Trying just after the highest reservation saves a failed call for each huge page in it. */
+    static _Atomic uintptr_t highest_end;
+    uintptr_t hint = highest_end;
+    void *start = hint > low ? reserve_first_fit(hint, high, size) : NULL;
+    if (!start) start = reserve_first_fit(low, high, size);
+    if (start) highest_end = MAX(hint, (uintptr_t)start + size);
+    return start;
+}
+
+void os_release(void *start, size_t size) {
+    CHECK(!size || munmap(start, size) == 0, "cannot release %p: %s", start, strerror(errno));
+}
+
+void os_discard(void *start, size_t size) {
+    /* The kernel takes whole pages only, so the ends are cleared by hand. */
+    uintptr_t from = (uintptr_t)start, to = from + size;
+    uintptr_t first = MIN(align_up(from, OS_PAGE), to), last = MAX(align_down(to, OS_PAGE), first);
+    memset(start, 0, first - from);
+    memset((void *)last, 0, to - last);
+    CHECK(first == last || madvise((void *)first, last - first, MADV_DONTNEED) == 0,
+          "cannot discard %p: %s", start, strerror(errno));
+}
+
+void os_use_huge_pages(void *start, size_t size) {
+    madvise(start, size, MADV_HUGEPAGE); /* advice only: a kernel may lack them */
+}
+
+void os_make_executable(void *start, size_t size) {
+    if (mprotect(start, size, PROT_READ | PROT_WRITE | PROT_EXEC) != 0)
+        refuse("the system forbids executable memory: %s", strerror(errno));
+}
+
+/* Low memory is bump-allocated. A freed block waits in the list for its exact size, which suits
+ * arenas, whose chunks come in few sizes. Larger blocks share the last list, and are split. */
+#define GRANULE ((size_t)64)
+#define LARGE_BLOCKS (64 * KB / GRANULE + 1)
+
+struct free_block {
+    struct free_block *next;
+    size_t size;
+};
+
+static struct {
+    pthread_mutex_t lock;
+    uintptr_t cursor; /* 0 until the first allocation */
+    struct free_block *free[LARGE_BLOCKS + 1];
+} low_memory = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+static struct free_block **list_for(size_t size) {
+    return &low_memory.free[MIN(size / GRANULE, LARGE_BLOCKS)];
+}
+
+static void give_back(void *start, size_t size) {
+    struct free_block *block = start, **list = list_for(size);
+    *block = (struct free_block){*list, size};
+    *list = block;
+}
+
+static void *take_first_fit(struct free_block **link, size_t size) {
+    while (*link && (*link)->size < size) link = &(*link)->next;
+    struct free_block *block = *link;
+    if (!block) return NULL;
+    *link = block->next;
+    if (block->size > size) give_back((char *)block + size, block->size - size);
+    return block;
+}
+
+static void *take_fresh(size_t size) {
+    if (!low_memory.cursor) {
+        void *start = map(OS_LOW_START, OS_CODE_START - OS_LOW_START, MAP_FIXED_NOREPLACE);
+        if (!start) refuse("cannot reserve the address space for classes: %s", strerror(errno));
+        os_use_huge_pages(start, OS_CODE_START - OS_LOW_START);
+        low_memory.cursor = OS_LOW_START;
+    }
+    if (size > OS_CODE_START - low_memory.cursor)
+        refuse("classes and methods have filled their %zu MB", (OS_CODE_START - OS_LOW_START) / MB);
+    low_memory.cursor += size;
+    return (void *)(low_memory.cursor - size);
+}
+
+static size_t block_size(size_t size) { return align_up(MAX(size, 1), GRANULE); }
+
+void *os_allocate_low(size_t size) {
+    size = block_size(size);
+    pthread_mutex_lock(&low_memory.lock);
+    void *used = take_first_fit(list_for(size), size);
+    void *block = used ? used : take_fresh(size);
+    pthread_mutex_unlock(&low_memory.lock);
+    return used ? memset(block, 0, size) : block;
+}
+
+void os_free_low(void *block, size_t size) {
+    if (!block) return;
+    pthread_mutex_lock(&low_memory.lock);
+    give_back(block, block_size(size));
+    pthread_mutex_unlock(&low_memory.lock);
+}

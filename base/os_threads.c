@@ -1,0 +1,76 @@
+/* Clocks, futexes and helper threads. */
+#include "base/os.h"
+
+#include <errno.h>
+#include <linux/futex.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#define NANOS_PER_SECOND 1000000000
+
+static int64_t read_clock(clockid_t clock) {
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return now.tv_sec * NANOS_PER_SECOND + now.tv_nsec;
+}
+
+int64_t os_nanos(void) { return read_clock(CLOCK_MONOTONIC); }
+int64_t os_wall_nanos(void) { return read_clock(CLOCK_REALTIME); }
+
+static int64_t loaded_at;
+__attribute__((constructor)) static void start_uptime(void) { loaded_at = os_nanos(); }
+double os_uptime(void) { return (double)(os_nanos() - loaded_at) / NANOS_PER_SECOND; }
+
+bool os_futex_wait(_Atomic uint32_t *word, uint32_t expected, int64_t deadline) {
+    if (deadline <= 0) return false;
+    /* Unlike a plain wait, the bitset form takes an absolute time on the monotonic clock. */
+    struct timespec time = {deadline / NANOS_PER_SECOND, deadline % NANOS_PER_SECOND};
+    long result = syscall(SYS_futex, word, FUTEX_WAIT_BITSET_PRIVATE, expected,
+                          deadline == OS_FOREVER ? NULL : &time, NULL, FUTEX_BITSET_MATCH_ANY);
+    return result == 0 || errno != ETIMEDOUT;
+}
+
+void os_futex_wake(_Atomic uint32_t *word, int waiters) {
+    syscall(SYS_futex, word, FUTEX_WAKE_PRIVATE, waiters);
+}
+
+struct helper {
+    char name[16]; /* the kernel's limit */
+    void (*run)(void *);
+    void *argument;
+};
+
+static void *run_helper(void *argument) {
+    struct helper helper = *(struct helper *)argument;
+    free(argument);
+    pthread_setname_np(pthread_self(), helper.name);
+    helper.run(helper.argument);
+    return NULL;
+}
+
+void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument) {
+    struct helper *helper = xmalloc(sizeof *helper);
+    *helper = (struct helper){.run = run, .argument = argument};
+    snprintf(helper->name, sizeof helper->name, "%s", name);
+
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT};
+    sigset_t blocked;
+    sigfillset(&blocked);
+    for (size_t i = 0; i < COUNT_OF(faults); i++) sigdelset(&blocked, faults[i]);
+
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+    pthread_attr_setstacksize(&attributes, stack_size);
+    pthread_attr_setsigmask_np(&attributes, &blocked);
+    pthread_t thread;
+    int error = pthread_create(&thread, &attributes, run_helper, helper);
+    pthread_attr_destroy(&attributes);
+    if (error) refuse("cannot start the thread '%s': %s", name, strerror(error));
+}
