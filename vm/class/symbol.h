@@ -1,0 +1,29 @@
+/* Symbols: interned names and descriptors, which compare by address. Any thread may use them. */
+#ifndef WINNOW_SYMBOL_H
+#define WINNOW_SYMBOL_H
+
+#include "vm/value.h"
+
+struct symbol {
+    struct symbol *next;
+    const struct signature *_Atomic signature; /* of a method descriptor, once parsed */
+    uint32_t hash, length;
+    char text[]; /* modified UTF-8, with a final NUL */
+};
+
+const struct symbol *symbol_intern(const char *text, size_t length);
+const struct symbol *symbol_of(const char *text);
+
+/* The shape of a method descriptor. It never counts the receiver. */
+struct signature {
+    uint16_t count, slots;
+    uint8_t result;       /* an enum type */
+    uint8_t parameters[]; /* each an enum type */
+};
+
+const struct signature *signature_of(const struct symbol *descriptor); /* NULL if malformed */
+
+/* The end of the field descriptor that starts here, or NULL if it is malformed. */
+const char *descriptor_skip(const char *descriptor);
+
+#endif

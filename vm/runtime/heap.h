@@ -1,0 +1,64 @@
+/* Objects, for the VM's C code: allocating them, and reading and writing their fields.
+ * Every store of a reference goes through here, and so through the collector's barrier. */
+#ifndef WINNOW_HEAP_H
+#define WINNOW_HEAP_H
+
+#include "vm/class/class.h"
+#include "vm/runtime/thread.h"
+
+/* ---- Allocation. These throw OutOfMemoryError and NegativeArraySizeException. ---- */
+
+handle heap_new(struct thread *t, struct class *k); /* k is linked; this does not initialize it */
+handle heap_new_sized(struct thread *t, struct class *k, size_t size); /* for a mirror */
+handle heap_new_array(struct thread *t, struct class *array_class, int32_t length);
+handle heap_new_array_of(struct thread *t, struct class *component, int32_t length);
+handle heap_new_multi_array(struct thread *t, struct class *array_class, const int32_t *lengths,
+                            unsigned dimensions);
+handle heap_new_bytes(struct thread *t, const void *bytes, size_t length); /* a byte[] */
+
+/* As Object.clone and System.arraycopy, with all their checks. */
+handle heap_clone(struct thread *t, handle object);
+bool heap_array_copy(struct thread *t, handle from, int32_t from_index, handle to, int32_t to_index,
+                     int32_t length);
+
+/* ---- Access. Nothing is checked. ---- */
+
+/* A primitive field or element, as an lvalue. Do not mix these in one expression with a call that
+ * may move objects. */
+#define FIELD(type, object, offset) (*(type *)object_field(deref(object), offset))
+#define ELEMENTS(type, array) ((type *)array_data(deref(array)))
+
+static inline ptrdiff_t element_offset(int32_t index) {
+    return ARRAY_DATA_OFFSET + (ptrdiff_t)index * (ptrdiff_t)sizeof(struct ref_slot);
+}
+
+static inline struct object *heap_load_bare(const struct object *object, ptrdiff_t offset) {
+    return ref_load(object_field(object, offset));
+}
+
+static inline handle heap_load(struct thread *t, handle object, ptrdiff_t offset) {
+    return handle_new(t, heap_load_bare(*object, offset));
+}
+
+handle heap_load_weak(struct thread *t, handle object, ptrdiff_t offset);
+
+/* These may move objects, but never throw. heap_swap() is a compare-and-swap that returns what the
+ * field held. */
+void heap_store(struct thread *t, handle object, ptrdiff_t offset, handle value);
+handle heap_swap(struct thread *t, handle object, ptrdiff_t offset, handle expected, handle value);
+
+/* A field or element of any type, by offset. */
+union value heap_get(struct thread *t, handle object, ptrdiff_t offset, enum type type);
+void heap_put(struct thread *t, handle object, ptrdiff_t offset, enum type type, union value value);
+
+/* A field with its own semantics (volatile, weak). `object` is ignored if it is static. */
+union value heap_get_field(struct thread *t, handle object, const struct field *f);
+void heap_put_field(struct thread *t, handle object, const struct field *f, union value value);
+
+/* ---- References that the collector has cleared, on their way to Java ---- */
+
+bool heap_has_pending_references(void);
+handle heap_take_pending_references(struct thread *t);
+void heap_await_pending_references(struct thread *t);
+
+#endif
