@@ -81,8 +81,13 @@ enum {
     METHOD_DONT_INLINE = 16,
     METHOD_INTRINSIC_CANDIDATE = 32,
 
-    METHOD_POLYMORPHIC = 64, /* signature polymorphic, as declared (JVMS 2.9.3) */
-    METHOD_OBJECT_INIT = 128 /* Object.<init>, which registers a finalizable receiver */
+    METHOD_POLYMORPHIC = 64,  /* signature polymorphic, as declared (JVMS 2.9.3) */
+    METHOD_OBJECT_INIT = 128, /* Object.<init>, which registers a finalizable receiver */
+
+    /* Its entry is a C function that stands in for it in every tier. Compilers neither compile nor
+     * inline its bytecode. The function reaches no safepoint: where it cannot finish, it jumps to
+     * stub_interpret with its arguments, and the method itself runs. */
+    METHOD_LEAF = 256,
 };
 
 /* The primitives beneath java.lang.invoke. A linker is a method, made for one descriptor, that has
@@ -197,7 +202,8 @@ struct class {
     uint16_t major_version, minor_version;
     uint8_t primitive; /* an enum type: TYPE_REF unless it is the class of a primitive or void */
 
-    /* Has a place for every method that invokevirtual can select, default methods included. */
+    /* For the methods that classes declare. A call that resolves to an interface's method goes
+     * through the itable, and one that resolves to a class's through here, whatever its opcode. */
     struct method *vtable[];
 };
 
