@@ -1,1 +1,2 @@
 winnow_part(vm)
+target_link_libraries(vm PUBLIC ffi) # for native methods with arguments on the stack
