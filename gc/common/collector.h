@@ -1,0 +1,67 @@
+/* What a collector is, to the rest of gc/.
+ *
+ * To add one, make a folder NAME with NAME.c, which defines `NAME_collector`, and fast_paths.c;
+ * then add its name to the list in gc/gc.c. */
+#ifndef WINNOW_COLLECTOR_H
+#define WINNOW_COLLECTOR_H
+
+#include "gc/common/fast_paths.h"
+
+/* How hard a cycle tries. A failed allocation goes through these in order. */
+enum effort {
+    EFFORT_USUAL, /* whatever is cheapest */
+    EFFORT_FULL,  /* the whole heap */
+    EFFORT_LAST,  /* the whole heap, with soft references cleared and no waste left */
+};
+
+struct request {
+    enum effort effort;
+    size_t size; /* of the allocation that waits, or 0 */
+    const char *cause;
+};
+
+struct collector {
+    struct gc_interface interface;
+    const char *title; /* as in the log's "Using Parallel" */
+    const char *summary;
+
+    /* Reserves the heap that `sizing` describes. False if there is no room for it. */
+    bool (*init)(void);
+
+    /* Zeroed memory, found without a collection; or NULL. Mutators call it concurrently. */
+    struct object *(*allocate)(struct mutator *m, size_t size);
+
+    /* Moving collectors only: for a thread whose own pin forbids the cycle that it needs. */
+    struct object *(*allocate_pinned)(size_t size);
+
+    /* Takes back the mutator's buffers, when it detaches and at the start of each pause. */
+    void (*retire)(struct mutator *m);
+
+    /* Runs in a pause. Returns the effort that it spent, which may be more than was asked. */
+    enum effort (*collect)(const struct request *request);
+
+    /* Sets `used`, `committed` and `side_bytes`. Any thread may call it. */
+    void (*measure)(struct gc_statistics *statistics);
+
+    /* For the verifier: each returns NULL, or the rule that is broken. The second may be NULL. */
+    const char *(*check_address)(const struct object *object);
+    const char *(*check_slot)(const struct ref_slot *slot);
+};
+
+/* Both are set by gc_init(). */
+extern const struct gc_embedder *gc_embedder;
+extern const struct collector *gc_collector;
+
+/* Embeds the bitcode that the build made of NAME/fast_paths.c. */
+#define COLLECTOR_EMBED_BITCODE(name)                                                              \
+    __asm__(".pushsection .rodata\n.balign 8\n" #name "_bitcode: .incbin \"" #name ".bc\"\n" #name \
+            "_bitcode_end:\n.popsection");                                                         \
+    extern __attribute__((visibility("hidden"))) const char name##_bitcode[], name##_bitcode_end[]
+
+/* The members of a struct gc_interface that follow from the collector's name. */
+#define COLLECTOR_NAMED(id)                                                                       \
+    .name = #id, .bitcode = id##_bitcode, .bitcode_end = id##_bitcode_end,                        \
+    .fast = {gc_fast_##id##_try_allocate, gc_fast_##id##_try_store,      gc_fast_##id##_try_swap, \
+             gc_fast_##id##_try_copy,     gc_fast_##id##_try_store_root, gc_fast_##id##_read_weak}
+
+#endif

@@ -1,0 +1,116 @@
+/* Counts and times cycles and pauses, and logs them in HotSpot's format. */
+#include "gc/common/report.h"
+
+#include "base/log.h"
+#include "base/os.h"
+#include "gc/common/collector.h"
+#include "gc/common/sizing.h"
+#include "gc/common/workers.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <sys/resource.h>
+
+/* Written in pauses, and read by any thread. */
+static struct {
+    _Atomic uint64_t cycles, full_cycles, pauses;
+    _Atomic int64_t pause_nanos;
+} totals;
+
+static struct {
+    bool full;
+    const char *cause;
+    size_t used_before;
+    int64_t start, phase_start;
+    struct rusage usage;
+} cycle;
+
+static int64_t pause_start, last_cycle_end;
+
+struct gc_statistics gc_statistics(void) {
+    struct gc_statistics statistics = {.initial = sizing.initial,
+                                       .maximum = sizing.maximum,
+                                       .cycles = totals.cycles,
+                                       .full_cycles = totals.full_cycles,
+                                       .pauses = totals.pauses,
+                                       .pause_nanos = totals.pause_nanos};
+    gc_collector->measure(&statistics);
+    statistics.used = MIN(statistics.used, sizing.maximum);
+    statistics.committed = MAX(statistics.committed, MAX(statistics.used, sizing.initial));
+    statistics.committed = MIN(statistics.committed, sizing.maximum);
+    statistics.side_bytes += workers_side_bytes();
+    return statistics;
+}
+
+void report_start(void) {
+    last_cycle_end = os_nanos();
+    log_info("gc", "Using %s", gc_collector->title);
+    if (!log_enabled("gc,init")) return;
+    log_info("gc,init", "CPUs: %d available", os_processors());
+    log_info("gc,init", "Memory: %zuM", os_memory() / MB);
+    log_info("gc,init", "Compressed Oops: Enabled (Zero based)");
+    log_info("gc,init", "Heap Initial Capacity: %zuM", sizing.initial / MB);
+    log_info("gc,init", "Heap Max Capacity: %zuM", sizing.maximum / MB);
+    log_info("gc,init", "Parallel Workers: %u", workers_count());
+}
+
+void report_pause_begin(void) { pause_start = os_nanos(); }
+
+void report_pause_end(void) {
+    totals.pauses++;
+    totals.pause_nanos += os_nanos() - pause_start;
+}
+
+void report_line(const char *tags, const char *format, ...) {
+    if (!log_enabled(tags)) return;
+    char text[256];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    log_info(tags, "GC(%" PRIu64 ") %s", totals.cycles, text);
+}
+
+static const char *cycle_kind(void) { return cycle.full ? "Full" : "Young"; }
+
+void report_cycle_begin(bool full, const char *cause) {
+    cycle.full = full;
+    cycle.cause = cause;
+    cycle.used_before = gc_statistics().used;
+    report_line("gc,start", "Pause %s (%s)", cycle_kind(), cause);
+    if (log_enabled("gc,cpu")) getrusage(RUSAGE_SELF, &cycle.usage);
+    cycle.start = cycle.phase_start = os_nanos();
+}
+
+void report_phase(const char *name) {
+    int64_t now = os_nanos();
+    report_line("gc,phases", "%s %.3fms", name, (double)(now - cycle.phase_start) / 1e6);
+    cycle.phase_start = now;
+}
+
+static double seconds_between(struct timeval start, struct timeval end) {
+    return (double)(end.tv_sec - start.tv_sec) + ((double)(end.tv_usec - start.tv_usec) / 1e6);
+}
+
+void report_cycle_end(void) {
+    last_cycle_end = os_nanos();
+    double millis = (double)(last_cycle_end - cycle.start) / 1e6;
+    struct gc_statistics after = gc_statistics();
+    report_line("gc,heap", "Side tables: %zuK", after.side_bytes / KB);
+    report_line("gc", "Pause %s (%s) %zuM->%zuM(%zuM) %.3fms", cycle_kind(), cycle.cause,
+                cycle.used_before / MB, after.used / MB, after.committed / MB, millis);
+    if (log_enabled("gc,cpu")) {
+        struct rusage usage;
+        getrusage(RUSAGE_SELF, &usage);
+        report_line("gc,cpu", "User=%.2fs Sys=%.2fs Real=%.2fs",
+                    seconds_between(cycle.usage.ru_utime, usage.ru_utime),
+                    seconds_between(cycle.usage.ru_stime, usage.ru_stime), millis / 1e3);
+    }
+    totals.cycles++;
+    totals.full_cycles += cycle.full;
+}
+
+double report_time_share(void) {
+    int64_t now = os_nanos();
+    return (double)(now - cycle.start) / (double)(now - last_cycle_end + 1);
+}

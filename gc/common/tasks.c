@@ -1,0 +1,57 @@
+/* Growing a task stack, and moving tasks between stacks and deques. */
+#include "gc/common/tasks.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_CAPACITY = 1024, KEPT_CAPACITY = 64 * 1024 };
+
+static _Atomic size_t total_capacity;
+
+struct task_stack task_stack_grown(struct task_stack stack) {
+    size_t count = (size_t)(stack.top - stack.bottom);
+    size_t old_capacity = (size_t)(stack.end - stack.memory);
+    size_t capacity = MAX(MAX(2 * count, old_capacity), FIRST_CAPACITY);
+    if (stack.bottom != stack.memory) memmove(stack.memory, stack.bottom, count * sizeof(task_t));
+    task_t *memory = xrealloc(stack.memory, capacity * sizeof(task_t));
+    total_capacity += capacity - old_capacity;
+    return (struct task_stack){memory + count, memory, memory + capacity, memory};
+}
+
+void task_stack_shrink(struct task_stack *stack) {
+    size_t capacity = (size_t)(stack->end - stack->memory);
+    if (capacity <= KEPT_CAPACITY) return;
+    total_capacity -= capacity;
+    free(stack->memory);
+    *stack = (struct task_stack){0};
+}
+
+size_t task_stack_total_bytes(void) { return total_capacity * sizeof(task_t); }
+
+void task_publish(struct task_stack *stack, struct task_deque *own) {
+    if (!task_deque_is_empty(own)) return;
+    size_t count = MIN((size_t)(stack->top - stack->bottom) / 2, TASK_DEQUE_SIZE);
+    uint32_t tail = own->tail;
+    while (count--)
+        atomic_store_explicit(&own->ring[tail++ % TASK_DEQUE_SIZE], *stack->bottom++,
+                              memory_order_relaxed);
+    atomic_store_explicit(&own->tail, tail, memory_order_release);
+}
+
+/* The tasks are read before they are claimed. If the owner overwrites them meanwhile, the head has
+ * moved, so the CAS fails and the copies are dropped. */
+bool task_steal(struct task_stack *stack, struct task_deque *victim) {
+    task_t loot[TASK_DEQUE_SIZE / 2];
+    for (;;) {
+        uint32_t head = victim->head;
+        uint32_t available = victim->tail - head;
+        if (available == 0) return false;
+        uint32_t count = MIN(available - (available / 2), COUNT_OF(loot));
+        for (uint32_t i = 0; i < count; i++)
+            loot[i] = atomic_load_explicit(&victim->ring[(head + i) % TASK_DEQUE_SIZE],
+                                           memory_order_relaxed);
+        if (!atomic_compare_exchange_strong(&victim->head, &head, head + count)) continue;
+        for (uint32_t i = 0; i < count; i++) task_push(stack, loot[i]);
+        return true;
+    }
+}

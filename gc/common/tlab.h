@@ -1,0 +1,31 @@
+/* Thread-local allocation buffers in a contiguous space.
+ *
+ *    ... objects | zeroed | not yet zeroed |
+ *          cursor^   limit^             end^
+ *
+ * A buffer is zeroed a piece at a time, so the piece is in the first-level cache when objects are
+ * written to it. Nothing walks a space of buffers, so what a thread leaves over needs no filler. */
+#ifndef WINNOW_TLAB_H
+#define WINNOW_TLAB_H
+
+#include "gc/common/fast_paths.h"
+#include "gc/common/space.h"
+
+struct tlab_mutator {
+    struct mutator mutator;
+    struct bump bump;
+    char *end;
+    size_t last_size; /* of the last buffer */
+};
+
+enum { TLAB_ANY_SIZE = 1 << 30 }; /* for gc_interface.any_size_bump_limit */
+
+ALWAYS_INLINE struct object *tlab_try_allocate(struct gc_mutator *m, size_t size) {
+    return bump_allocate(&((struct tlab_mutator *)m)->bump, size);
+}
+
+struct object *tlab_allocate(struct mutator *m, struct space *space, size_t size); /* or NULL */
+void tlab_retire(struct mutator *m);
+bool tlab_bump_for_size(size_t size, struct gc_bump *bump);
+
+#endif

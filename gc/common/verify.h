@@ -1,0 +1,9 @@
+/* -XX:+VerifyHeap. */
+#ifndef WINNOW_VERIFY_H
+#define WINNOW_VERIFY_H
+
+/* If the flag is on, checks all that is reachable and aborts at the first fault. The world is
+ * stopped. `when` completes "the heap is damaged ...". */
+void verify_heap(const char *when);
+
+#endif

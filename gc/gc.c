@@ -1,0 +1,69 @@
+/* Chooses the collector and starts it. */
+#include "gc/gc.h"
+
+#include "base/options.h"
+#include "gc/common/collector.h"
+#include "gc/common/report.h"
+#include "gc/common/sizing.h"
+#include "gc/common/workers.h"
+
+#include <string.h>
+
+/* Every collector. The first is the default. */
+#define COLLECTORS(X) X(nogc)
+
+#define DECLARE(name) extern const struct collector name##_collector;
+#define ADDRESS(name) &name##_collector,
+#define NAME(name) #name,
+#define LISTED(name) " " #name
+
+COLLECTORS(DECLARE)
+static const struct collector *const collectors[] = {COLLECTORS(ADDRESS)};
+static const char *const names[] = {COLLECTORS(NAME)};
+
+OPTION(TEXT, gc, "GC", "nogc", "gc", "The collector, or `help` to list them");
+OPTION(BOOL, use_parallel_gc, "UseParallelGC", false, "gc", "The same as -XX:GC=ps");
+
+struct gc_interface gc;
+const struct gc_embedder *gc_embedder;
+const struct collector *gc_collector;
+
+bool gc_help_wanted(void) { return strcmp(option_gc, "help") == 0; }
+
+void gc_print_help(FILE *out) {
+    (void)fprintf(out, "Collectors, chosen by -XX:GC=NAME:\n");
+    for (size_t i = 0; i < COUNT_OF(collectors); i++) {
+        (void)fprintf(out, "  %-6s %s%s\n", names[i], collectors[i]->summary,
+                      i ? "" : " (default)");
+        options_print_help(out, names[i]);
+    }
+    (void)fprintf(out, "\nOptions of every collector:\n");
+    options_print_help(out, "gc");
+}
+
+static char *choose_collector(void) {
+    if (option_use_parallel_gc && strcmp(option_gc, "ps") != 0)
+        return xformat("-XX:+UseParallelGC and -XX:GC=%s name different collectors", option_gc);
+    for (size_t i = 0; i < COUNT_OF(collectors); i++) {
+        if (strcmp(option_gc, names[i]) != 0) continue;
+        gc_collector = collectors[i];
+        return NULL;
+    }
+    const char *nearest = options_nearest(option_gc, names, COUNT_OF(names));
+    if (nearest)
+        return xformat("unknown collector '%s'; did you mean -XX:GC=%s?", option_gc, nearest);
+    return xformat("unknown collector '%s'; -XX:GC takes one of:" COLLECTORS(LISTED), option_gc);
+}
+
+char *gc_init(const struct gc_embedder *embedder) {
+    gc_embedder = embedder;
+    char *complaint = choose_collector();
+    if (!complaint) complaint = sizing_init();
+    if (!complaint) complaint = workers_init();
+    if (complaint) return complaint;
+    if (!gc_collector->init())
+        return xformat("cannot reserve address space for a heap of %zum", sizing.maximum / MB);
+    gc = gc_collector->interface;
+    report_start();
+    return NULL;
+}
