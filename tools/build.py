@@ -1,0 +1,37 @@
+"""Build bin/winnow and lib/libjvm.so."""
+
+import argparse
+import subprocess
+from pathlib import Path
+
+from tools.project import JDK, ROOT, Failure, install
+
+PACKAGES = ("clang-22", "lld-22", "llvm-22-dev", "cmake", "ninja-build", "libzip-dev",
+            "zlib1g-dev", "libffi-dev", "libcunit1-dev", "openjdk-17-jdk-headless")
+
+
+def configure(folder: Path, *, checked: bool = False) -> None:
+    """Also brings compile_commands.json up to date with the source files."""
+    command = ["cmake", "-S", str(ROOT), "-B", str(folder), "-G", "Ninja",
+               f"-DWINNOW_JAVA_HOME={JDK}", *["-DWINNOW_CHECKED=ON"] * checked]
+    if subprocess.run(command, stdout=subprocess.DEVNULL).returncode != 0:
+        raise Failure(f"cmake cannot configure {folder}")
+
+
+def build(folder: Path, *, checked: bool = False) -> None:
+    install(PACKAGES)
+    if not (folder / "build.ninja").exists():
+        configure(folder, checked=checked)
+    print(f"Building {folder}", flush=True)
+    if subprocess.run(["ninja", "--quiet"], cwd=folder).returncode != 0:
+        raise Failure(f"the build in {folder} failed")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--checked", action="store_true",
+                        help="make the checked build, in the subfolder checked")
+
+
+def main(options: argparse.Namespace) -> bool:
+    build(options.build / "checked" if options.checked else options.build, checked=options.checked)
+    return True

@@ -1,0 +1,140 @@
+"""Run the linters and all tests.
+
+A test has a name such as java/lang/ClassInit[ps,int]. A pattern selects the tests whose names
+have all of its words: `ClassInit`, `java/gc,ms` or `llvm`. The first words are lint, c, java,
+apps, fuzz and checked.
+"""
+
+import argparse
+import re
+import shlex
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from tools import apps, build, cases, fuzz, launcher, lint, process, suite
+from tools.cases import Case, Workspace
+from tools.project import COLLECTORS, MODES, Failure, files, install, winnow
+from tools.suite import Test
+
+TIERS = ("int", "baseline", "llvm")
+SEEDS = range(1, 201)
+APPLICATION_SCALE = 0.3
+
+
+def c_tests(folder: Path) -> list[Test]:
+    """Their names come from the CMake files, so that they can be chosen before the build."""
+    names = {name for path in files("tests/*/CMakeLists.txt")
+             for name in re.findall(r"add_executable\(([\w-]+-tests)\b", path.read_text())}
+    names |= {path.name for path in folder.glob("bin/*-tests")}
+    return [Test(f"c/{name}", partial(run_c_test, folder / "bin" / name)) for name in sorted(names)]
+
+
+def run_c_test(program: Path) -> None:
+    process.run([program], timeout=600).require_exit()
+
+
+def has_own_collector(case: Case) -> bool:
+    """The launcher's cases try the default collector, and any case may name one."""
+    return case.name.startswith("launcher/") or "-XX:GC=" in " ".join(case.arguments)
+
+
+def configurations(case: Case, turn: int, full: bool) -> Iterator[tuple[str, str]]:
+    """Pairs of a collector and a mode. Unless all are asked for, the collectors take turns at
+    the modes other than the default, except in the cases that are about collection."""
+    if has_own_collector(case):
+        yield COLLECTORS[0], "default"
+        return
+    yield from ((collector, "default") for collector in COLLECTORS)
+    if case.name.startswith("winnow/"):  # these choose their own modes
+        return
+    for step, mode in enumerate([*TIERS, *(tag for tag in case.tags if tag in MODES)]):
+        if full or (case.name.startswith("gc/") and mode != "int"):
+            yield from ((collector, mode) for collector in COLLECTORS)
+        else:
+            yield COLLECTORS[(turn + step) % len(COLLECTORS)], mode
+
+
+def java_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Test]:
+    for turn, case in enumerate([*workspace.cases(), *launcher.cases(workspace)]):
+        for collector, mode in configurations(case, turn, options.full or bool(options.patterns)):
+            choice = [] if has_own_collector(case) else [f"-XX:GC={collector}"]
+            vm = winnow(options.build, *choice, *MODES[mode], *options.flags)
+            yield Test(f"java/{case.name}[{collector},{mode}]", partial(workspace.check, case, vm))
+
+
+def application_tests(options: argparse.Namespace) -> Iterator[Test]:
+    for app in apps.select([]):
+        vms = [winnow(options.build, f"-XX:GC={name}", *options.flags) for name in COLLECTORS]
+        yield Test(f"apps/{app.name}", partial(apps.check, app, APPLICATION_SCALE, vms))
+
+
+def checked_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Test]:
+    folder = options.build / "checked"
+    for test in c_tests(folder):
+        yield Test(f"checked/{test.name}", test.check)
+    for case in workspace.cases():
+        for collector in COLLECTORS if "checked" in case.tags else ():
+            vm = winnow(folder, f"-XX:GC={collector}", *options.flags)
+            yield Test(f"checked/{case.name}[{collector}]", partial(workspace.check, case, vm))
+
+
+def kind_of(test: Test) -> str:
+    return test.name.partition("/")[0]
+
+
+def select(tests: list[Test], options: argparse.Namespace) -> list[Test]:
+    def chosen(test: Test, pattern: str) -> bool:
+        # The checked build takes minutes to make, so it must be asked for by name.
+        return test.matches(pattern) and (kind_of(test) != "checked" or "checked" in pattern)
+
+    for pattern in options.patterns:
+        if not any(chosen(test, pattern) for test in tests):
+            raise Failure(f"no test matches '{pattern}'; --list shows their names")
+    return [test for test in tests
+            if (not options.patterns or any(chosen(test, p) for p in options.patterns))
+            and not any(map(test.matches, options.skip))]
+
+
+def prepare(kinds: set[str], workspace: Workspace, folder: Path) -> None:
+    install([*build.PACKAGES, *(lint.PACKAGES if "lint" in kinds else ()),
+             *(apps.packages(apps.select([])) if kinds & {"lint", "apps"} else ())])
+    if "lint" in kinds:
+        build.configure(folder)
+    if kinds - {"lint", "checked"}:
+        build.build(folder)
+    if kinds & {"java", "apps", "fuzz"}:
+        cases.require_winnow(winnow(folder))
+    if "checked" in kinds:
+        build.build(folder / "checked", checked=True)
+        cases.require_winnow(winnow(folder / "checked"))
+    if kinds & {"java", "checked"}:
+        workspace.compile()
+        launcher.write_fixtures(workspace)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("patterns", nargs="*", metavar="PATTERN", help="the tests to run (default: all)")
+    add("--skip", action="append", default=[], metavar="PATTERN", help="tests to leave out")
+    add("--full", action="store_true",
+        help="run each Java test under every collector in every mode, as a pattern does")
+    add("--flags", type=shlex.split, default=[], help="more flags for Winnow, as --flags='-Xss2m'")
+    add("--list", action="store_true", help="print the names of the tests, and run none")
+    suite.add_arguments(parser)
+
+
+def main(options: argparse.Namespace) -> bool:
+    workspace = Workspace(options.build)
+    # The long tests come first, so that the short ones fill the processors at the end.
+    tests = select([*fuzz.tests(options.build, SEEDS, options.flags), *c_tests(options.build),
+                    *lint.tests(options.build), *application_tests(options),
+                    *checked_tests(workspace, options), *java_tests(workspace, options)], options)
+    if options.list:
+        print("\n".join(test.name for test in tests))
+        return True
+    prepare({kind_of(test) for test in tests}, workspace, options.build)
+    print(f"Running {len(tests)} tests", flush=True)
+    report = suite.Report(options)
+    report.run(tests)
+    return report.finish()
