@@ -7,4 +7,28 @@
 extern const struct intrinsic classlib_intrinsics[];
 extern const size_t classlib_intrinsic_count;
 
+/* ---- From the command line. These copy their texts, and a later call beats an earlier. ---- */
+
+void classlib_set_property(const char *name, const char *value);
+void classlib_note_argument(const char *option); /* for RuntimeMXBean.getInputArguments */
+
+/* `scope` is a class, a package followed by "...", or "" for all classes but the boot loader's. */
+void classlib_set_assertions(const char *scope, bool enabled);
+void classlib_set_system_assertions(bool enabled);
+
+/* ---- Life ---- */
+
+/* Fills in the `library` table and the VM's own properties, and opens libjava. Returns NULL, or a
+ * one-line complaint that the caller frees. */
+char *classlib_init(const char *java_home, const char *vm_version);
+
+/* Makes t the main thread, and starts the library. If that fails, it has printed why. */
+bool classlib_boot(struct thread *t);
+
+/* Ends the process at once, whatever other threads do. It flushes C's streams, but runs no exit
+ * handler: a compiler may be at work in libLLVM, which its destructors would pull apart. */
+_Noreturn void classlib_exit(int status);
+
+bool classlib_supports_jni(int32_t version);
+
 #endif

@@ -25,6 +25,9 @@
     X(thread_name, "java/lang/Thread", "name") \
     X(thread_group, "java/lang/Thread", "group") \
     X(thread_stack_size, "java/lang/Thread", "stackSize") \
+    X(thread_tid, "java/lang/Thread", "tid") \
+    X(buffer_address, "java/nio/Buffer", "address") \
+    X(buffer_capacity, "java/nio/Buffer", "capacity") \
     X(throwable_backtrace, "java/lang/Throwable", "backtrace") \
     X(throwable_depth, "java/lang/Throwable", "depth") \
     X(throwable_message, "java/lang/Throwable", "detailMessage") \

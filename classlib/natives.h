@@ -26,7 +26,8 @@ struct native_list {
 void natives_declare(struct native_list *list);
 native_fn *natives_find(const struct method *m);
 
-union value native_nothing(struct thread *t, const union value *args); /* returns zero */
+union value native_nothing(struct thread *t, const union value *args);     /* returns zero */
+union value native_unsupported(struct thread *t, const union value *args); /* throws, by name */
 
 /* Starts a native_fn, which need not use both of its parameters. */
 #define NATIVE(name) \

@@ -1,0 +1,26 @@
+# bin/winnow is a thin command. All of the VM is in lib/libjvm.so, which the JDK's libjli loads.
+add_compile_definitions(WINNOW_JAVA_HOME="${WINNOW_JAVA_HOME}" WINNOW_VERSION="${PROJECT_VERSION}")
+
+add_executable(winnow winnow.c java_home.c ../base/base.c)
+
+# The JDK's libraries bind all their imports as they load, so each needs a definition.
+file(GLOB jdk_libraries ${WINNOW_JAVA_HOME}/lib/lib*.so)
+add_custom_command(
+  OUTPUT imports.c
+  COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DLIBRARIES=${jdk_libraries}" -DOUTPUT=imports.c
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/imports.cmake
+  DEPENDS imports.cmake ${jdk_libraries}
+  VERBATIM)
+
+add_library(jvm SHARED arguments.c create.c java_home.c ${CMAKE_CURRENT_BINARY_DIR}/imports.c)
+target_link_libraries(jvm PRIVATE base gc vm classlib ffi m pthread)
+if(TARGET jit)
+  target_link_libraries(jvm PRIVATE jit)
+  target_compile_definitions(jvm PRIVATE WINNOW_JIT)
+endif()
+
+# The soname, libjvm.so, is what binds the JDK's libraries to this VM.
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+target_link_options(jvm PRIVATE LINKER:--version-script=${exports},-z,defs,-Bsymbolic,--as-needed)
+set_target_properties(jvm PROPERTIES LINK_DEPENDS ${exports})
+add_dependencies(winnow jvm)

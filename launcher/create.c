@@ -1,0 +1,156 @@
+/* JNI_CreateJavaVM: the one place that wires the parts together, and starts each in turn. */
+#include "base/options.h"
+#include "classlib/classlib.h"
+#include "jit/jit.h"
+#include "launcher/arguments.h"
+#include "launcher/java_home.h"
+#include "vm/class/loader.h"
+#include "vm/jni/native.h"
+#include "vm/runtime/thread.h"
+
+#include <dlfcn.h>
+#include <string.h>
+
+OPTION(BOOL, print_flags_final, "PrintFlagsFinal", false, "vm",
+       "Print the value of every flag at start-up");
+
+static atomic_flag claimed = ATOMIC_FLAG_INIT; /* a process gets one try at one VM */
+static atomic_bool alive;
+static bool launched; /* by libjli, so that the process is ours to end */
+static void (*run_shutdown_hooks)(struct thread *t);
+
+/* For `winnow --help`, after java's usage. */
+EXPORT void winnow_print_help(FILE *out) {
+    fputs("Winnow's flags:\n", out);
+    options_print_help(out, "vm");
+    options_print_help(out, "jit");
+    fputc('\n', out);
+    gc_print_help(out);
+}
+
+static bool has_launcher(const JavaVMInitArgs *given) {
+    for (jint i = 0; i < given->nOptions; i++)
+        if (!strcmp(given->options[i].optionString, "-Dsun.java.launcher=SUN_STANDARD"))
+            return true;
+    return false;
+}
+
+/* A launcher has mapped its own JDK's lib/libjli.so; an embedder has not. */
+static const char *find_java_home(void) {
+    void *jli = dlopen("libjli.so", RTLD_LAZY | RTLD_NOLOAD);
+    Dl_info found;
+    char *path =
+        jli && dladdr(dlsym(jli, "JLI_Launch"), &found) ? realpath(found.dli_fname, NULL) : NULL;
+    char *tail = path ? strstr(path, "/lib/libjli.so") : NULL;
+    if (!tail) return java_home_default();
+    *tail = '\0';
+    return path;
+}
+
+static void exit_at_once(int status, UNUSED void *argument) { classlib_exit(status); }
+
+/* Exit handlers run from the newest, so this one forestalls the destructors of libLLVM. */
+static void shut_down(struct thread *t) {
+    run_shutdown_hooks(t);
+    alive = false;
+    if (launched) on_exit(exit_at_once, NULL);
+}
+
+static char *start_compilers(void) {
+#ifdef WINNOW_JIT
+    char *complaint = jit_init(classlib_intrinsics, classlib_intrinsic_count);
+    if (complaint) return complaint;
+    classlib_set_property("java.vm.info", jit_mode());
+    if (!strstr(jit_mode(), "interpreted"))
+        classlib_set_property("sun.management.compiler", "Winnow baseline and LLVM compilers");
+#else
+    classlib_set_property("java.vm.info", "interpreted mode");
+#endif
+    return NULL;
+}
+
+/* All that precedes the first class. Returns NULL, or a one-line complaint. */
+static char *prepare(const JavaVMInitArgs *given) {
+    const char *home = find_java_home();
+    struct boot_path_changes changes = {0};
+    char *complaint;
+    if ((complaint = java_home_check(home))) return complaint;
+    if ((complaint = arguments_apply(given, &changes))) return complaint;
+    if (gc_help_wanted()) {
+        gc_print_help(stdout);
+        classlib_exit(0);
+    }
+
+    if ((complaint = classlib_init(home, WINNOW_VERSION))) return complaint;
+    run_shutdown_hooks = library.shut_down;
+    library.shut_down = shut_down;
+    if ((complaint = start_compilers())) return complaint;
+    if ((complaint = runtime_init())) return complaint;
+    if (option_print_flags_final) options_print_values(stdout);
+
+    if ((complaint = boot_path_open(home, changes.appended))) return complaint;
+    for (size_t i = 0; i < changes.patches.count; i++)
+        boot_path_patch(changes.patches.at[i].module, changes.patches.at[i].path);
+    vector_free(&changes.patches);
+    return NULL;
+}
+
+/* libjli would add lines of its own to the one that names the cause. */
+static jint give_up(char *complaint) {
+    if (complaint) fprintf(stderr, "winnow: %s\n", complaint);
+    free(complaint);
+    alive = false;
+    if (launched) classlib_exit(1);
+    return JNI_ERR;
+}
+
+static bool takes_version(jint version) {
+    return version != JNI_VERSION_1_1 && classlib_supports_jni(version);
+}
+
+JNIEXPORT jint JNICALL JNI_CreateJavaVM(JavaVM **vm, void **env, void *arguments) {
+    const JavaVMInitArgs *given = arguments;
+    if (!takes_version(given->version)) return JNI_EVERSION;
+    if (atomic_flag_test_and_set(&claimed)) return JNI_EEXIST;
+    launched = has_launcher(given);
+
+    char *complaint = prepare(given);
+    if (complaint) return give_up(complaint);
+    struct thread *t = thread_attach(false);
+    if (!t) return give_up(xstrdup("cannot make a Java thread of the main thread"));
+
+    alive = true;
+    struct object **mark = handle_mark(t);
+    loader_load_core(t);
+    bool booted = classlib_boot(t);
+    handle_release(t, mark);
+    thread_become_safe(t);
+    if (!booted) return give_up(NULL);
+
+    *vm = &jni_vm;
+    *env = t;
+    return JNI_OK;
+}
+
+/* The start of JNI 1.1's block of arguments, which jni.h no longer declares. */
+struct old_arguments {
+    jint version;
+    char **properties;
+    jint check_source, native_stack_size, java_stack_size;
+};
+
+/* libjli asks with the old block, and only to size the main thread's stack. */
+JNIEXPORT jint JNICALL JNI_GetDefaultJavaVMInitArgs(void *arguments) {
+    jint *version = arguments;
+    if (*version != JNI_VERSION_1_1) return takes_version(*version) ? JNI_OK : JNI_EVERSION;
+    ((struct old_arguments *)arguments)->java_stack_size = 1 * MB;
+    *version = JNI_VERSION_1_2;
+    return JNI_EVERSION;
+}
+
+JNIEXPORT jint JNICALL JNI_GetCreatedJavaVMs(JavaVM **vms, jsize capacity, jsize *count) {
+    bool exists = alive;
+    if (exists && capacity > 0) vms[0] = &jni_vm;
+    if (count) *count = exists;
+    return JNI_OK;
+}
