@@ -72,9 +72,8 @@ char *native_code_install(const char *java_home) {
 }
 
 bool classlib_supports_jni(int32_t version) {
-    return version == JNI_VERSION_1_1 || version == JNI_VERSION_1_2 || version == JNI_VERSION_1_4 ||
-           version == JNI_VERSION_1_6 || version == JNI_VERSION_1_8 || version == JNI_VERSION_9 ||
-           version == JNI_VERSION_10;
+    void *env;
+    return jni_vm->GetEnv(&jni_vm, &env, version) != JNI_EVERSION;
 }
 
 /* ---- For NativeLibraries' own C code, which calls these with the thread safe ---- */

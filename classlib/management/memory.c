@@ -1,0 +1,121 @@
+/* The beans of the heap and the collector. Collectors report the heap as a whole, so it is one
+ * pool, with one manager that has the collector's name. */
+#include "classlib/management/management.h"
+#include "vm/class/loader.h"
+#include "vm/runtime/calls.h"
+#include "vm/runtime/heap.h"
+#include "vm/runtime/strings.h"
+
+static const char helper_class[] = "sun/management/ManagementFactoryHelper";
+enum { UNDEFINED = -1 };
+
+static handle new_pool(struct thread *t) {
+    handle name = string_new(t, "Heap");
+    if (!name) return NULL;
+    union value is_heap = int_value(true), no_threshold = long_value(UNDEFINED);
+    return call_named(t, helper_class, "createMemoryPool",
+                      "(Ljava/lang/String;ZJJ)Ljava/lang/management/MemoryPoolMXBean;",
+                      ARGS(ref_value(name), is_heap, no_threshold, no_threshold))
+        .h;
+}
+
+/* The first class exists only if the module jdk.management does. */
+static handle new_collector(struct thread *t) {
+    const char *maker = "com/sun/management/internal/GarbageCollectorExtImpl";
+    if (!loader_try_load(t, boot_loader, symbol_of(maker)))
+        maker = "sun/management/GarbageCollectorImpl";
+    struct class *k = t->exception ? NULL : call_class(t, maker);
+    handle name = k ? string_new(t, gc.name) : NULL;
+    return name ? call_constructor(t, k, "(Ljava/lang/String;)V", ARGS(ref_value(name))) : NULL;
+}
+
+/* The library compares beans by identity: of two threads that make one, the first wins. */
+static handle bean(struct thread *t, handle _Atomic *root, handle (*make)(struct thread *t)) {
+    handle none = NULL, made = *root ? NULL : make(t);
+    if (made) atomic_compare_exchange_strong(root, &none, root_keep(t, made));
+    return t->exception ? NULL : *root;
+}
+
+static jobjectArray array_of_one(JNIEnv *env, const char *type, handle _Atomic *root,
+                                 handle (*make)(struct thread *t)) {
+    struct thread *t = jni_enter(env);
+    handle element = bean(t, root, make);
+    struct class *k = element ? call_class(t, type) : NULL;
+    handle array = k ? heap_new_array_of(t, k, 1) : NULL;
+    if (array) heap_store(t, array, element_offset(0), element);
+    jni_leave(t);
+    return jni_local(array);
+}
+
+jobjectArray management_pools(JNIEnv *env) {
+    static handle _Atomic pool;
+    return array_of_one(env, "java/lang/management/MemoryPoolMXBean", &pool, new_pool);
+}
+
+jobjectArray management_managers(JNIEnv *env) {
+    static handle _Atomic collector;
+    return array_of_one(env, "java/lang/management/MemoryManagerMXBean", &collector, new_collector);
+}
+
+/* ---- Usage ---- */
+
+/* In the order of MemoryUsage's constructor. */
+struct usage {
+    int64_t initial, used, committed, maximum;
+};
+
+/* Collectors keep no peak, so this is the most that any request for the heap's usage has seen. */
+static _Atomic int64_t peak;
+
+void management_reset_pool_peak(void) { peak = 0; }
+
+static struct usage heap_usage(void) {
+    struct gc_statistics heap = gc_statistics();
+    int64_t used = (int64_t)heap.used, committed = (int64_t)MAX(heap.committed, heap.used);
+    for (int64_t seen = peak; seen < used && !atomic_compare_exchange_weak(&peak, &seen, used);) {
+    }
+    return (struct usage){(int64_t)heap.initial, used, committed,
+                          MAX((int64_t)heap.maximum, committed)};
+}
+
+static struct usage peak_usage(void) {
+    struct usage usage = heap_usage();
+    int64_t most = peak;
+    usage.used = MAX(usage.used, most);
+    usage.committed = MAX(usage.committed, usage.used);
+    usage.maximum = MAX(usage.maximum, usage.committed);
+    return usage;
+}
+
+static void note_loader(struct class *k, void *loaders) { map_put(loaders, k->loader, k->loader); }
+
+/* Classes, and the collector's tables. */
+static struct usage other_usage(void) {
+    struct map loaders = {0};
+    loader_each_class(note_loader, &loaders);
+    int64_t used = (int64_t)gc_statistics().side_bytes;
+    for (size_t i = 0; i < loaders.capacity; i++) {
+        const struct loader *loader = loaders.entries[i].key;
+        if (loader) used += (int64_t)loader->arena.reserved;
+    }
+    map_free(&loaders);
+    return (struct usage){UNDEFINED, used, used, UNDEFINED};
+}
+
+static jobject report(JNIEnv *env, struct usage (*measure)(void)) {
+    struct thread *t = jni_enter(env);
+    struct usage u = measure();
+    struct class *k = call_class(t, "java/lang/management/MemoryUsage");
+    const union value args[] = {long_value(u.initial), long_value(u.used), long_value(u.committed),
+                                long_value(u.maximum)};
+    handle usage = k ? call_constructor(t, k, "(JJJJ)V", args) : NULL;
+    jni_leave(t);
+    return jni_local(usage);
+}
+
+jobject management_usage(JNIEnv *env, jboolean of_heap) {
+    return report(env, of_heap ? heap_usage : other_usage);
+}
+
+jobject management_pool_usage(JNIEnv *env) { return report(env, heap_usage); }
+jobject management_pool_peak(JNIEnv *env) { return report(env, peak_usage); }

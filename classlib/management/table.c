@@ -1,0 +1,142 @@
+/* JVM_GetManagement: the table of functions that libmanagement calls, and the VM's counters. The
+ * JDK installs no header for it; the slots and numbers are those of its version 3. */
+#include "base/log.h"
+#include "base/os.h"
+#include "classlib/lang/thread.h"
+#include "classlib/management/management.h"
+#include "vm/class/loader.h"
+#include "vm/runtime/exceptions.h"
+
+#include <unistd.h>
+
+enum { VERSION = 0x20030000, SLOT_COUNT = 40 };
+
+enum attribute {
+    CLASSES_LOADED = 1,
+    CLASSES_UNLOADED,
+    THREADS_STARTED,
+    THREADS_LIVE,
+    THREADS_PEAK,
+    THREADS_DAEMON,
+    START_MILLIS,
+    GC_MILLIS = 9,
+    GC_COUNT,
+    UPTIME_MILLIS,
+    VERBOSE_GC = 21,
+    VERBOSE_CLASS,
+    THREAD_TIMING = 24,
+    PROCESS_ID = 201,
+    RESET_THREADS_PEAK = 801,
+    RESET_POOL_PEAK = 805,
+};
+
+static atomic_bool thread_timing = true; /* the library asks before it reads a thread's time */
+
+jlong management_refuse(JNIEnv *env) {
+    struct thread *t = jni_enter(env);
+    throw_new(t, "java/lang/UnsupportedOperationException",
+              "Winnow does not support this management operation");
+    jni_leave(t);
+    return 0;
+}
+
+static jint version(void) { return VERSION; }
+
+/* One bit for each optional feature. The library refuses those that are missing. */
+static jint optional_support(UNUSED JNIEnv *env, uint32_t *features) {
+    enum { OWN_THREAD_TIME = 1 << 3, OTHER_THREAD_TIME = 1 << 4 };
+    *features = OWN_THREAD_TIME | OTHER_THREAD_TIME;
+    return 0;
+}
+
+static void count_class(struct class *k, void *count) {
+    *(jlong *)count += !class_is_array(k) && !class_is_primitive(k);
+}
+
+static jlong count_classes(JNIEnv *env) {
+    jlong count = 0;
+    struct thread *t = jni_enter(env);
+    loader_each_class(count_class, &count);
+    jni_leave(t);
+    return count;
+}
+
+static struct gc_statistics collections(JNIEnv *env) {
+    struct thread *t = jni_enter(env);
+    struct gc_statistics statistics = gc_statistics();
+    jni_leave(t);
+    return statistics;
+}
+
+static jlong get_number(JNIEnv *env, UNUSED jobject bean, enum attribute attribute) {
+    switch (attribute) {
+    case CLASSES_LOADED: return count_classes(env);
+    case CLASSES_UNLOADED: return 0; /* a class stays for as long as the VM */
+    case THREADS_STARTED: return threads_count().started;
+    case THREADS_LIVE: return threads_count().live;
+    case THREADS_PEAK: return threads_count().peak;
+    case THREADS_DAEMON: return threads_count().daemons;
+    case START_MILLIS: return (os_wall_nanos() - (int64_t)(os_uptime() * 1e9)) / 1000000;
+    case UPTIME_MILLIS: return (jlong)(os_uptime() * 1e3);
+    case GC_MILLIS: return collections(env).pause_nanos / 1000000;
+    case GC_COUNT: return (jlong)collections(env).cycles;
+    case PROCESS_ID: return getpid();
+    default: return management_refuse(env);
+    }
+}
+
+static jboolean get_switch(UNUSED JNIEnv *env, enum attribute attribute) {
+    switch (attribute) {
+    case VERBOSE_GC: return log_enabled("gc");
+    case VERBOSE_CLASS: return log_enabled("class,load");
+    case THREAD_TIMING: return thread_timing;
+    default: return JNI_FALSE; /* the others belong to features that are missing */
+    }
+}
+
+/* Returns the previous value. The log's settings are fixed at start-up. */
+static jboolean set_switch(JNIEnv *env, enum attribute attribute, jboolean value) {
+    if (attribute == THREAD_TIMING) return atomic_exchange(&thread_timing, value);
+    return value == get_switch(env, attribute) ? value : management_refuse(env);
+}
+
+static jboolean reset(JNIEnv *env, UNUSED jvalue subject, enum attribute attribute) {
+    switch (attribute) {
+    case RESET_THREADS_PEAK: threads_reset_peak(); return JNI_TRUE;
+    case RESET_POOL_PEAK: management_reset_pool_peak(); return JNI_TRUE;
+    default: return management_refuse(env);
+    }
+}
+
+/* Null is how a pool says that it does not keep its usage after each collection. */
+static jobject usage_after_collection(void) { return NULL; }
+
+static void *table[SLOT_COUNT] = {
+    [2] = version,
+    [3] = optional_support,
+    [4] = management_thread_infos,
+    [5] = management_pools,
+    [6] = management_managers,
+    [7] = management_pool_usage,
+    [8] = management_pool_peak,
+    [11] = management_usage,
+    [12] = get_number,
+    [13] = get_switch,
+    [14] = set_switch,
+    [21] = reset,
+    [24] = usage_after_collection,
+    [27] = management_thread_time,
+    [28] = management_thread_times,
+    [33] = management_dump_threads,
+};
+
+static void fill_empty_slots(void) {
+    for (size_t i = 0; i < SLOT_COUNT; i++)
+        if (!table[i]) table[i] = management_refuse;
+}
+
+JNIEXPORT void *JVM_GetManagement(jint wanted) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fill_empty_slots);
+    return wanted == VERSION ? table : NULL;
+}
