@@ -131,9 +131,9 @@ static bool matches(const struct rule *rule, const char *word) {
 static char *complain_of_unknown(const char *word) {
     const char *names[COUNT_OF(rules) + COUNT_OF(launcher_options)];
     size_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(launcher_options); i++) names[count++] = launcher_options[i];
     for (size_t i = 0; i < COUNT_OF(rules); i++)
         if (rules[i].action != REFUSE) names[count++] = rules[i].name;
-    for (size_t i = 0; i < COUNT_OF(launcher_options); i++) names[count++] = launcher_options[i];
 
     /* Try the whole word, and then what precedes its value. */
     const char *nearest = options_nearest(word, names, count);
