@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define GOLDEN_RATIO 0x9e3779b97f4a7c15u /* of 2^64: a product with it scatters into the top bits \
-                                          */
+/* 2^64 over the golden ratio: a product with it scatters into the top bits. */
+#define GOLDEN_RATIO 0x9e3779b97f4a7c15u
 
 static size_t home_of(const struct map *map, const void *key) {
     return (uintptr_t)key * GOLDEN_RATIO >> (__builtin_clzl(map->capacity) + 1);

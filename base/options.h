@@ -34,13 +34,13 @@ struct option {
     struct option *next;
 };
 
-#define OPTION(kind, variable, name, initial, group, help)                                      \
-    extern OPTION_TYPE_##kind option_##variable;                                                \
-    __attribute__((constructor)) static void declare_##variable(void) {                         \
-        static struct option option = {                                                         \
-            OPTION_##kind, (void *)&option_##variable, name, group, help, false, NULL};         \
-        options_declare(&option);                                                               \
-    }                                                                                           \
+#define OPTION(kind, variable, name, initial, group, help)                              \
+    extern OPTION_TYPE_##kind option_##variable;                                        \
+    __attribute__((constructor)) static void declare_##variable(void) {                 \
+        static struct option option = {                                                 \
+            OPTION_##kind, (void *)&option_##variable, name, group, help, false, NULL}; \
+        options_declare(&option);                                                       \
+    }                                                                                   \
     OPTION_TYPE_##kind option_##variable = initial
 
 void options_declare(struct option *option);

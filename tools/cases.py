@@ -51,7 +51,8 @@ class Workspace:
     """A folder with the compiled cases and the answers of `java`, kept until a source changes."""
 
     def __init__(self, build: Path) -> None:
-        self.folder = build / "tests-java" / fingerprint(*sources(), *files("tools/*.py"))
+        recipes = (Path(__file__), Path(__file__).with_name("launcher.py"))
+        self.folder = build / "tests-java" / fingerprint(*sources(), *recipes)
         self.classes = self.folder / "classes"
         self._locks: dict[str, threading.Lock] = defaultdict(threading.Lock)
 

@@ -14,6 +14,7 @@ from tools.suite import Test
 
 PACKAGES = ("clang-format-22", "clang-tidy-22", "shellcheck", "flake8", "mypy")
 PARTS = ("base", "gc", "vm", "jit", "classlib", "launcher")  # from the bottom up
+C_FOLDERS = (*PARTS, "tests")
 SCRIPTS = ("dev", ".ci/run", "tools/install-packages")
 
 
@@ -65,12 +66,11 @@ def check_java() -> None:
 
 
 def tests(folder: Path) -> list[Test]:
-    everything = (*PARTS, "tests")
     return [
         *(Test(f"lint/clang-tidy/{part}-sources", partial(run_clang_tidy, folder, part))
-          for part in everything),
+          for part in C_FOLDERS),
         Test("lint/clang-format", partial(run_linter, "clang-format-22", "--dry-run", "--Werror",
-                                          *c_files(*everything))),
+                                          *c_files(*C_FOLDERS))),
         Test("lint/layering", check_layering),
         Test("lint/javac-warnings", check_java),
         Test("lint/shellcheck", partial(run_linter, "shellcheck", *SCRIPTS)),
@@ -80,11 +80,14 @@ def tests(folder: Path) -> list[Test]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", action="store_true", help="first reformat the C files in place")
     suite.add_arguments(parser)
 
 
 def main(options: argparse.Namespace) -> bool:
     install([*build.PACKAGES, *PACKAGES, *apps.packages(apps.select([]))])
+    if options.format:
+        run_linter("clang-format-22", "-i", *c_files(*C_FOLDERS))
     build.configure(options.build)
     report = suite.Report(options)
     report.run(tests(options.build))
