@@ -6,6 +6,7 @@
 #include "base/map.h"
 #include "base/vector.h"
 #include "classlib/boot/boot.h"
+#include "classlib/reflect.h"
 
 #include <string.h>
 
@@ -126,6 +127,7 @@ void fields_install(void) {
     treat("java/lang/System")->adjust = distrust_streams;
     treat("java/lang/invoke/CallSite")->adjust = distrust_target;
     treat("jdk/internal/reflect/MagicAccessorImpl")->adjust = waive_checks;
+    treat("java/security/AccessController")->adjust = stack_adjust_access_controller;
     treat("java/lang/ref/Reference")->adjust = weaken_referent;
     treat("java/lang/ref/SoftReference")->kind = GC_SOFT_REFERENCE;
     treat("java/lang/ref/WeakReference")->kind = GC_WEAK_REFERENCE;

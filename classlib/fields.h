@@ -14,6 +14,7 @@
     X(class_component, "java/lang/Class", "componentType") \
     X(class_data, "java/lang/Class", "classData") \
     X(class_name, "java/lang/Class", "name") \
+    X(loader_name, "java/lang/ClassLoader", "name") \
     X(loader_parent, "java/lang/ClassLoader", "parent") \
     X(loader_unnamed_module, "java/lang/ClassLoader", "unnamedModule") \
     X(loader_lock_map, "java/lang/ClassLoader", "parallelLockMap") \
@@ -23,6 +24,7 @@
     X(thread_priority, "java/lang/Thread", "priority") \
     X(thread_daemon, "java/lang/Thread", "daemon") \
     X(thread_name, "java/lang/Thread", "name") \
+    X(thread_inherited_context, "java/lang/Thread", "inheritedAccessControlContext") \
     X(thread_group, "java/lang/Thread", "group") \
     X(thread_stack_size, "java/lang/Thread", "stackSize") \
     X(thread_tid, "java/lang/Thread", "tid") \
@@ -31,6 +33,62 @@
     X(throwable_backtrace, "java/lang/Throwable", "backtrace") \
     X(throwable_depth, "java/lang/Throwable", "depth") \
     X(throwable_message, "java/lang/Throwable", "detailMessage") \
+    X(method_type_result, "java/lang/invoke/MethodType", "rtype") \
+    X(method_type_parameters, "java/lang/invoke/MethodType", "ptypes") \
+    X(call_site_target, "java/lang/invoke/CallSite", "target") \
+    X(method_class, "java/lang/reflect/Method", "clazz") \
+    X(method_slot, "java/lang/reflect/Method", "slot") \
+    X(method_parameters, "java/lang/reflect/Method", "parameterTypes") \
+    X(method_exceptions, "java/lang/reflect/Method", "exceptionTypes") \
+    X(method_modifiers, "java/lang/reflect/Method", "modifiers") \
+    X(method_signature, "java/lang/reflect/Method", "signature") \
+    X(method_annotations, "java/lang/reflect/Method", "annotations") \
+    X(method_parameter_annotations, "java/lang/reflect/Method", "parameterAnnotations") \
+    X(method_name, "java/lang/reflect/Method", "name") \
+    X(method_result, "java/lang/reflect/Method", "returnType") \
+    X(method_default, "java/lang/reflect/Method", "annotationDefault") \
+    X(constructor_class, "java/lang/reflect/Constructor", "clazz") \
+    X(constructor_slot, "java/lang/reflect/Constructor", "slot") \
+    X(constructor_parameters, "java/lang/reflect/Constructor", "parameterTypes") \
+    X(constructor_exceptions, "java/lang/reflect/Constructor", "exceptionTypes") \
+    X(constructor_modifiers, "java/lang/reflect/Constructor", "modifiers") \
+    X(constructor_signature, "java/lang/reflect/Constructor", "signature") \
+    X(constructor_annotations, "java/lang/reflect/Constructor", "annotations") \
+    X(constructor_parameter_annotations, "java/lang/reflect/Constructor", "parameterAnnotations") \
+    X(field_class, "java/lang/reflect/Field", "clazz") \
+    X(field_slot, "java/lang/reflect/Field", "slot") \
+    X(field_name, "java/lang/reflect/Field", "name") \
+    X(field_type, "java/lang/reflect/Field", "type") \
+    X(field_modifiers, "java/lang/reflect/Field", "modifiers") \
+    X(field_trusted, "java/lang/reflect/Field", "trustedFinal") \
+    X(field_signature, "java/lang/reflect/Field", "signature") \
+    X(field_annotations, "java/lang/reflect/Field", "annotations") \
+    X(parameter_name, "java/lang/reflect/Parameter", "name") \
+    X(parameter_modifiers, "java/lang/reflect/Parameter", "modifiers") \
+    X(parameter_executable, "java/lang/reflect/Parameter", "executable") \
+    X(parameter_index, "java/lang/reflect/Parameter", "index") \
+    X(component_class, "java/lang/reflect/RecordComponent", "clazz") \
+    X(component_name, "java/lang/reflect/RecordComponent", "name") \
+    X(component_type, "java/lang/reflect/RecordComponent", "type") \
+    X(component_accessor, "java/lang/reflect/RecordComponent", "accessor") \
+    X(component_signature, "java/lang/reflect/RecordComponent", "signature") \
+    X(component_annotations, "java/lang/reflect/RecordComponent", "annotations") \
+    X(component_type_annotations, "java/lang/reflect/RecordComponent", "typeAnnotations") \
+    X(constant_pool_class, "jdk/internal/reflect/ConstantPool", "constantPoolOop") \
+    X(element_class, "java/lang/StackTraceElement", "declaringClassObject") \
+    X(element_class_name, "java/lang/StackTraceElement", "declaringClass") \
+    X(element_loader, "java/lang/StackTraceElement", "classLoaderName") \
+    X(element_module, "java/lang/StackTraceElement", "moduleName") \
+    X(element_module_version, "java/lang/StackTraceElement", "moduleVersion") \
+    X(element_method, "java/lang/StackTraceElement", "methodName") \
+    X(element_file, "java/lang/StackTraceElement", "fileName") \
+    X(element_line, "java/lang/StackTraceElement", "lineNumber") \
+    X(frame_info_member, "java/lang/StackFrameInfo", "memberName") \
+    X(frame_info_bci, "java/lang/StackFrameInfo", "bci") \
+    X(context_domains, "java/security/AccessControlContext", "context") \
+    X(context_privileged, "java/security/AccessControlContext", "privilegedContext") \
+    X(context_is_privileged, "java/security/AccessControlContext", "isPrivileged") \
+    X(context_is_authorized, "java/security/AccessControlContext", "isAuthorized") \
     X(member_class, "java/lang/invoke/MemberName", "clazz") \
     X(member_name, "java/lang/invoke/MemberName", "name") \
     X(member_type, "java/lang/invoke/MemberName", "type") \
