@@ -88,6 +88,8 @@ enum {
      * inline its bytecode. The function reaches no safepoint: where it cannot finish, it jumps to
      * stub_interpret with its arguments, and the method itself runs. */
     METHOD_LEAF = 256,
+
+    METHOD_STAND_IN = 0x8000, /* selected where a call must throw; no class declares it */
 };
 
 /* The primitives beneath java.lang.invoke. A linker is a method, made for one descriptor, that has
@@ -118,7 +120,8 @@ struct method {
     struct profile *_Atomic profile; /* the compilers' own record of this method */
 
     /* For a class's method, its place in the vtable; for an interface's, in itable_entry.methods.
-     * NO_INDEX if it is static, private or a constructor, or final and overrides nothing. */
+     * NO_INDEX if it is static, private or a constructor, or if it overrides nothing and is final
+     * or in a final class. */
     int32_t index;
     uint16_t flags;
     uint8_t linker;          /* an enum linker */
@@ -150,6 +153,12 @@ enum {
 };
 
 enum { DISPLAY_SIZE = 8 };
+
+/* Finds a class's fields, or its methods, by name and descriptor; see lookup.c. */
+struct member_table {
+    uint16_t *slots;
+    uint32_t mask;
+};
 
 struct itable_entry {
     const struct class *interface; /* NULL in an unused entry */
@@ -196,7 +205,11 @@ struct class {
     struct class *implementor;  /* interfaces: the first concrete class that implements it */
     uint32_t implementor_count; /* interfaces: how many concrete classes do */
 
+    const uint8_t *file; /* the class file, on the C heap; NULL for arrays and primitives */
+    struct member_table field_table, method_table;
+
     struct layout layout;
+    uint32_t mirror_size; /* with the statics */
     uint32_t vtable_length;
     uint16_t interface_count, field_count, method_count, pool_count;
     uint16_t major_version, minor_version;
@@ -259,7 +272,8 @@ struct field *class_declared_field(const struct class *k, const struct symbol *n
 struct method *class_declared_method(const struct class *k, const struct symbol *name,
                                      const struct symbol *descriptor);
 
-/* Lookup through the supertypes (JVMS 5.4.3.2 to 5.4.3.4), with no access check; or NULL. */
+/* Lookup through the supertypes (JVMS 5.4.3.2 to 5.4.3.4), with no access check; or NULL. A
+ * METHOD_POLYMORPHIC method matches any descriptor. */
 struct field *class_lookup_field(const struct class *k, const struct symbol *name,
                                  const struct symbol *descriptor);
 struct method *class_lookup_method(const struct class *k, const struct symbol *name,

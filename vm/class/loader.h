@@ -13,12 +13,13 @@
 struct loader {
     struct object **object; /* the root that holds its ClassLoader; NULL for the boot loader */
     struct root_set roots;
-    pthread_mutex_t lock;  /* guards what follows; never held over a safepoint */
-    struct arena arena;    /* in low memory */
-    struct map dictionary; /* by name, each class that it defined or initiated */
-    struct map packages;
+    pthread_mutex_t lock;         /* guards what follows; never held over a safepoint */
+    struct arena arena;           /* in low memory */
+    struct map dictionary;        /* by name, each class that it defined or initiated */
+    struct map packages, modules; /* by name */
     struct module *unnamed_module;
     struct loader *next;
+    struct thread *_Atomic creator; /* until library.loader_created has returned */
     bool privileged; /* the boot and platform loaders; set by library.loader_created */
 };
 

@@ -39,7 +39,8 @@ enum export_target { EXPORT_TO_MODULE, EXPORT_TO_UNNAMED, EXPORT_TO_ALL };
 bool module_add_exports(struct thread *t, struct module *from, const struct symbol *package,
                         enum export_target target, struct module *to);
 
-/* These throw IllegalAccessError. `referenced` is the class that the reference names. */
+/* These throw IllegalAccessError. `referenced` is the class that the reference names. With a NULL
+ * thread they are silent, and also refuse what cannot be decided without loading a class. */
 bool access_check_class(struct thread *t, struct class *user, struct class *k);
 bool access_check_field(struct thread *t, struct class *user, struct class *referenced,
                         const struct field *f);

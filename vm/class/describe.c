@@ -1,0 +1,58 @@
+/* Classes, types and methods as people read them. Results are interned, so nobody frees them. */
+#include "vm/class/internal.h"
+
+#include <stdio.h>
+
+static const char *intern_and_free(char *text) {
+    const char *kept = symbol_of(text)->text;
+    free(text);
+    return kept;
+}
+
+static char *with_dots(char *text) {
+    for (char *at = text; (at = strchr(at, '/'));) *at = '.';
+    return text;
+}
+
+const char *describe_dotted(const struct symbol *name) {
+    return intern_and_free(with_dots(xstrdup(name->text)));
+}
+
+const char *class_external_name(const struct class *k) {
+    char *text = with_dots(xstrdup(k->name->text));
+    if (array_element(k)->flags & CLASS_HIDDEN) *strrchr(text, '+') = '/';
+    return intern_and_free(text);
+}
+
+const char *method_describe(const struct method *m, char *buffer, size_t size) {
+    snprintf(buffer, size, "%s.%s%s", class_external_name(m->holder), m->name->text,
+             m->descriptor->text);
+    return buffer;
+}
+
+static char *append(char *text, const char *first, const char *second) {
+    char *longer = xformat("%s%s%s", text, first, second);
+    free(text);
+    return longer;
+}
+
+static const char *describe_type(const char *descriptor) {
+    size_t dimensions = strspn(descriptor, "[");
+    const char *element = descriptor + dimensions;
+    char *text = *element == 'L' ? xformat("%.*s", (int)strcspn(element + 1, ";"), element + 1)
+                                 : xstrdup(type_name(type_of_letter(*element)));
+    while (dimensions--) text = append(text, "[]", "");
+    return intern_and_free(with_dots(text));
+}
+
+const char *describe_method(const struct class *k, const struct symbol *name,
+                            const struct symbol *descriptor) {
+    char *parameters = xstrdup("");
+    const char *at = descriptor->text + 1;
+    for (; *at != ')'; at = descriptor_skip(at))
+        parameters = append(parameters, *parameters ? ", " : "", describe_type(at));
+    char *text = xformat("%s %s.%s(%s)", describe_type(at + 1), class_external_name(k), name->text,
+                         parameters);
+    free(parameters);
+    return intern_and_free(text);
+}
