@@ -60,4 +60,18 @@ struct switch_case {
 struct switch_case instruction_case(const uint8_t *bytecode, const struct instruction *in,
                                     int32_t i);
 
+/* Where an instruction can branch: to each instruction_target() below this count. */
+static inline int32_t instruction_target_count(const struct instruction *in) {
+    if (in->opcode == OP_TABLESWITCH || in->opcode == OP_LOOKUPSWITCH) return 1 + in->extra;
+    return (in->opcode >= OP_IFEQ && in->opcode <= OP_JSR) || in->opcode == OP_IFNULL ||
+           in->opcode == OP_IFNONNULL;
+}
+
+uint32_t instruction_target(const uint8_t *bytecode, const struct instruction *in, int32_t i);
+
+static inline bool instruction_falls_through(const struct instruction *in) {
+    return in->opcode != OP_GOTO && in->opcode != OP_ATHROW &&
+           (in->opcode < OP_RET || in->opcode > OP_RETURN);
+}
+
 #endif

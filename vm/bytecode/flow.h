@@ -36,6 +36,7 @@ struct flow {
 /* Computed on first use, by any thread. NULL if the operand stack is inconsistent, which no
  * verifiable method's is. */
 const struct flow *flow_of(struct method *m);
+const struct flow *flow_analyze(const struct method *m, const struct body *body); /* uncached */
 
 const struct block *flow_block_at(const struct flow *flow, uint32_t bci); /* the one holding bci */
 

@@ -71,6 +71,7 @@ void code_free(uint8_t *start, size_t size); /* no frame may be left in it */
 void code_register(struct code *code);      /* before anything can enter it */
 const struct code *code_at(const void *pc); /* NULL outside registered code; takes no lock */
 const struct site *code_site(const struct code *code, const void *return_address);
+const void *code_fault_handler(const void *pc); /* NULL if no fault is expected at pc */
 
 /* ---- Stubs (stubs.S) ---- */
 

@@ -15,15 +15,16 @@
 
 enum frame_kind {
     FRAME_INTERPRETED,
-    FRAME_NATIVE,
+    FRAME_NATIVE, /* holds just its arguments: a native method, or one about to start */
     FRAME_EXIT,
     FRAME_REPLACED, /* interpreted until compiled code took over in mid-loop; walkers skip it */
 };
 
 struct frame {
     struct frame *previous;
-    uint32_t kind; /* an enum frame_kind */
-    bool is_entry; /* it returns to C */
+    uint32_t kind;       /* an enum frame_kind */
+    bool is_entry;       /* it returns to C */
+    uint8_t call_length; /* of the invoke instruction at pc, while it is in progress */
     union {
         void **link; /* FRAME_EXIT: where a saved rbp and a return address lead to compiled code */
         struct method *method;
@@ -34,6 +35,13 @@ struct frame {
     const uint8_t *pc;
     union slot *sp, *locals;
 };
+
+static inline union slot *frame_operands(const struct frame *f) { return (union slot *)(f + 1); }
+
+/* A synchronized method's receiver or class. */
+static inline struct object **frame_lock(const struct frame *f) {
+    return &((union slot *)f)[-1].ref;
+}
 
 /* A place in a walk. It visits each Java method, inlined ones too, from the newest. */
 struct cursor {

@@ -55,6 +55,61 @@ void heap_put(struct thread *t, handle object, ptrdiff_t offset, enum type type,
 union value heap_get_field(struct thread *t, handle object, const struct field *f);
 void heap_put_field(struct thread *t, handle object, const struct field *f, union value value);
 
+/* ---- Leaves, for callers that hold bare pointers. Those that can fail change nothing then. ----
+ */
+
+static inline struct object *heap_stamp(struct object *memory, const struct class *k) {
+    if (memory) memory->type = (uint32_t)(uintptr_t)k;
+    return memory;
+}
+
+static inline struct object *heap_try_new(struct thread *t, const struct class *k) {
+    return heap_stamp(gc.fast.try_allocate(&t->mutator, k->type.size), k);
+}
+
+static inline struct object *heap_try_new_array(struct thread *t, const struct class *array_class,
+                                                int32_t length) {
+    if (length < 0) return NULL;
+    size_t size = array_size(array_class->type.element_shift, (size_t)length);
+    struct object *array = gc.fast.try_allocate(&t->mutator, size);
+    if (array) *(int32_t *)object_field(array, ARRAY_LENGTH_OFFSET) = length;
+    return heap_stamp(array, array_class);
+}
+
+static inline bool heap_try_store(struct thread *t, struct object *object, ptrdiff_t offset,
+                                  struct object *value) {
+    return gc.fast.try_store(&t->mutator, object, object_field(object, offset), value);
+}
+
+struct object *heap_try_clone(struct thread *t, struct object *object);
+bool heap_try_array_copy(struct thread *t, struct object *from, int32_t from_index,
+                         struct object *to, int32_t to_index, int32_t length);
+
+ALWAYS_INLINE union slot heap_read(const void *address, enum type type) {
+    switch (type) {
+    case TYPE_BOOLEAN: return (union slot){.j = *(const volatile uint8_t *)address};
+    case TYPE_BYTE: return (union slot){.j = *(const volatile int8_t *)address};
+    case TYPE_CHAR: return (union slot){.j = *(const volatile uint16_t *)address};
+    case TYPE_SHORT: return (union slot){.j = *(const volatile int16_t *)address};
+    case TYPE_INT:
+    case TYPE_FLOAT: return (union slot){.j = *(const volatile uint32_t *)address};
+    case TYPE_REF: return (union slot){.ref = ref_load(address)};
+    default: return (union slot){.j = *(const volatile int64_t *)address};
+    }
+}
+
+ALWAYS_INLINE void heap_write_primitive(void *address, enum type type, union slot value) {
+    switch (type) {
+    case TYPE_BOOLEAN: *(volatile uint8_t *)address = value.i & 1; break;
+    case TYPE_BYTE: *(volatile int8_t *)address = (int8_t)value.i; break;
+    case TYPE_CHAR:
+    case TYPE_SHORT: *(volatile int16_t *)address = (int16_t)value.i; break;
+    case TYPE_INT:
+    case TYPE_FLOAT: *(volatile int32_t *)address = value.i; break;
+    default: *(volatile int64_t *)address = value.j; break;
+    }
+}
+
 /* ---- References that the collector has cleared, on their way to Java ---- */
 
 bool heap_has_pending_references(void);

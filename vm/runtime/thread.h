@@ -40,6 +40,7 @@ struct thread {
     _Atomic uint32_t state;            /* see handshake.c */
     struct handshake *_Atomic request; /* likewise */
     _Atomic uint32_t permit, wakeups;  /* futexes: see parking.c */
+    _Atomic uint32_t may_start;        /* a futex: see thread_start() */
     VECTOR(struct swapped_return) swapped;
     void *jni_frames; /* vm/jni/'s own */
     struct thread *next;

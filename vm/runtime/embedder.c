@@ -1,0 +1,113 @@
+/* The VM as the collector sees it (gc/embedder.h), and the list of pending references. */
+#include "base/os.h"
+#include "vm/compiler.h"
+#include "vm/runtime/heap.h"
+#include "vm/runtime/internal.h"
+#include "vm/runtime/roots.h"
+
+#include <limits.h>
+
+/* The parts above the VM fill these in. */
+struct library library;
+struct compiler compiler;
+
+/* ---- Pending references. The collector adds during a pause; one Java thread takes. ---- */
+
+static struct object *pending;
+static _Atomic uint32_t deliveries; /* a futex */
+
+static struct object *swap_pending_references(struct object *head) {
+    struct object *previous = pending;
+    pending = head;
+    deliveries++;
+    os_futex_wake(&deliveries, INT_MAX);
+    return previous;
+}
+
+bool heap_has_pending_references(void) { return pending != NULL; }
+
+handle heap_take_pending_references(struct thread *t) {
+    for (;;) { /* no pause may come between the read and the store */
+        struct object *head = pending;
+        if (gc.fast.try_store_root(&t->mutator, &pending, NULL)) return handle_new(t, head);
+        gc_store_slow(&t->mutator, NULL, NULL);
+    }
+}
+
+void heap_await_pending_references(struct thread *t) {
+    while (!pending) {
+        uint32_t seen = deliveries;
+        thread_become_safe(t);
+        os_futex_wait(&deliveries, seen, OS_FOREVER);
+        thread_become_running(t);
+    }
+}
+
+/* ---- Threads ---- */
+
+struct gc_handshake {
+    gc_handshake_fn *fn;
+    void *argument;
+};
+
+static void run_gc_handshake(struct thread *target, void *argument) {
+    const struct gc_handshake *h = argument;
+    h->fn(&target->mutator, h->argument);
+}
+
+static void handshake_mutators(struct gc_mutator *self, gc_handshake_fn *fn, void *argument) {
+    handshake_all(thread_of_mutator(self), run_gc_handshake, &(struct gc_handshake){fn, argument});
+}
+
+static void stop_world(struct gc_mutator *self) { threads_stop(thread_of_mutator(self)); }
+static void start_world(struct gc_mutator *self) { threads_resume(thread_of_mutator(self)); }
+
+static void block(struct gc_mutator *self) {
+    if (self) thread_become_safe(thread_of_mutator(self));
+}
+
+static void unblock(struct gc_mutator *self) {
+    if (self) thread_become_running(thread_of_mutator(self));
+}
+
+/* ---- Roots ---- */
+
+static void visit_thread_roots(struct gc_mutator *m, struct gc_visitor *visitor) {
+    struct thread *t = CONTAINER_OF(m, struct thread, mutator);
+    gc_visit_root(visitor, &t->object);
+    gc_visit_root(visitor, &t->exception);
+    for (struct object **h = t->handle_base; h < t->handle_top; h++) gc_visit_root(visitor, h);
+    frames_visit_roots(t, visitor);
+}
+
+static void visit_global_roots(struct gc_visitor *visitor, unsigned part, unsigned parts) {
+    if (part == 0) gc_visit_root(visitor, &pending);
+    roots_visit(false, visitor, part, parts);
+}
+
+static void visit_weak_roots(struct gc_visitor *visitor) {
+    roots_visit(true, visitor, 0, 1);
+    monitors_visit_weak(visitor);
+}
+
+static const char *name_of_type(const struct gc_type *type) {
+    return ((const struct class *)type)->name->text;
+}
+
+char *runtime_init(void) {
+    static const struct gc_embedder embedder = {
+        .handshake_all = handshake_mutators,
+        .stop_world = stop_world,
+        .start_world = start_world,
+        .block = block,
+        .unblock = unblock,
+        .visit_thread_roots = visit_thread_roots,
+        .visit_global_roots = visit_global_roots,
+        .visit_weak_roots = visit_weak_roots,
+        .swap_pending_references = swap_pending_references,
+        .reference_fields = &library.reference,
+        .type_name = name_of_type,
+    };
+    signals_install();
+    return gc_init(&embedder);
+}

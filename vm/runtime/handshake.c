@@ -1,0 +1,166 @@
+/* Handshakes, and stopping the world by means of one.
+ *
+ * A requester posts its handshake on each target and arms the target's poll. Whoever then takes it
+ * off the target runs it: the target itself at a poll, or the requester, once it has claimed a
+ * target that is safe.
+ *
+ *               thread_become_safe               the requester
+ *     running  -------------------->  SAFE  <-------------------->  SAFE | CLAIMED
+ *              <--------------------
+ *              thread_become_running, which waits while CLAIMED or STOPPED is set
+ *
+ * Invariant: a thread's roots are touched by another only while it is CLAIMED or STOPPED. */
+#include "base/os.h"
+#include "vm/runtime/internal.h"
+
+#include <pthread.h>
+
+enum {
+    SAFE = 1,
+    CLAIMED = 2,
+    STOPPED = 4, /* for a whole pause */
+    WAITING = 8, /* it sleeps on its state, and must be woken */
+    SPINS = 400, /* a running thread usually polls sooner than a sleep could end */
+};
+
+struct handshake {
+    handshake_fn *fn;
+    void *argument;
+    _Atomic uint32_t unanswered;
+};
+
+/* Held by the one requester, and to change the list. Java threads wait for it while safe. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct thread *threads;
+
+/* Counts the events that the requester waits for: a target has answered, or has become safe. */
+static _Atomic uint32_t progress;
+static _Atomic bool requester_sleeps;
+
+static void report_progress(void) {
+    progress++;
+    if (requester_sleeps) os_futex_wake(&progress, 1);
+}
+
+/* Sequential consistency matters here: either the requester sees SAFE or we see its request. */
+void thread_become_safe(struct thread *t) {
+    atomic_fetch_or(&t->state, SAFE);
+    if (unlikely(t->request)) report_progress();
+}
+
+void thread_become_running(struct thread *t) {
+    for (uint32_t state = SAFE; !atomic_compare_exchange_strong(&t->state, &state, 0); state = SAFE)
+        if (atomic_compare_exchange_strong(&t->state, &state, state | WAITING))
+            os_futex_wait(&t->state, state | WAITING, OS_FOREVER);
+}
+
+static void let_go(struct thread *t, uint32_t bit) {
+    if (atomic_fetch_and(&t->state, ~(bit | WAITING)) & WAITING) os_futex_wake(&t->state, 1);
+}
+
+/* The poll is disarmed first, so that a request posted after the exchange arms it again. */
+static bool answer(struct thread *t) {
+    t->stack_limit = t->native_limit;
+    struct handshake *h = atomic_exchange(&t->request, NULL);
+    if (!h) return false;
+    h->fn(t, h->argument);
+    h->unanswered--;
+    return true;
+}
+
+void thread_poll_slow(struct thread *t) {
+    if (!answer(t)) return;
+    report_progress();
+    if (!(t->state & STOPPED)) return;
+    thread_become_safe(t);
+    thread_become_running(t);
+}
+
+static void answer_if_safe(struct thread *t) {
+    uint32_t state = SAFE;
+    if (!t->request || !atomic_compare_exchange_strong(&t->state, &state, SAFE | CLAIMED)) return;
+    answer(t);
+    let_go(t, CLAIMED);
+}
+
+static void await_progress(uint32_t seen) {
+    for (int i = 0; i < SPINS && progress == seen; i++) __builtin_ia32_pause();
+    requester_sleeps = true;
+    if (progress == seen) os_futex_wait(&progress, seen, OS_FOREVER);
+    requester_sleeps = false;
+}
+
+/* With `only` or, if that is NULL, with every thread but `self`. Returns the number of targets. */
+static size_t shake_hands(struct thread *self, struct thread *only, handshake_fn *fn,
+                          void *argument) {
+    struct handshake h = {fn, argument, 0};
+    size_t targets = 0;
+    for (struct thread *t = threads; t; t = t->next) {
+        if (t == self || (only && t != only)) continue;
+        targets++;
+        h.unanswered++;
+        t->request = &h;
+        t->stack_limit = POLL_REQUESTED;
+    }
+    for (;;) {
+        uint32_t seen = progress;
+        for (struct thread *t = threads; t; t = t->next) answer_if_safe(t);
+        if (!h.unanswered) return targets;
+        await_progress(seen);
+    }
+}
+
+static void acquire(struct thread *self) {
+    if (self) thread_become_safe(self);
+    pthread_mutex_lock(&lock);
+    if (self) thread_become_running(self); /* at once: only the lock's holder could hold it */
+}
+
+bool handshake_one(struct thread *self, struct thread *target, handshake_fn *fn, void *argument) {
+    if (target == self) {
+        fn(self, argument);
+        return true;
+    }
+    acquire(self);
+    bool alive = shake_hands(self, target, fn, argument) > 0;
+    pthread_mutex_unlock(&lock);
+    return alive;
+}
+
+void handshake_all(struct thread *self, handshake_fn *fn, void *argument) {
+    acquire(self);
+    shake_hands(self, NULL, fn, argument);
+    if (self) fn(self, argument);
+    pthread_mutex_unlock(&lock);
+}
+
+static void stop(struct thread *t, UNUSED void *argument) { atomic_fetch_or(&t->state, STOPPED); }
+
+void threads_stop(struct thread *self) {
+    acquire(self);
+    shake_hands(self, NULL, stop, NULL);
+}
+
+void threads_resume(struct thread *self) {
+    for (struct thread *t = threads; t; t = t->next)
+        if (t != self) let_go(t, STOPPED);
+    pthread_mutex_unlock(&lock);
+}
+
+void threads_add(struct thread *t) {
+    acquire(NULL);
+    t->state = 0;
+    t->next = threads;
+    threads = t;
+    gc_attach(&t->mutator);
+    pthread_mutex_unlock(&lock);
+}
+
+void threads_remove(struct thread *t) {
+    acquire(t);
+    gc_detach(&t->mutator);
+    struct thread **link = &threads;
+    while (*link != t) link = &(*link)->next;
+    *link = t->next;
+    pthread_mutex_unlock(&lock);
+}
