@@ -54,7 +54,7 @@ struct gc_embedder {
      * first, which the collector links behind its own last. The world is stopped. */
     struct object *(*swap_pending_references)(struct object *head);
 
-    const struct gc_reference_fields *reference_fields; /* set before the first is allocated */
+    const struct gc_reference_fields *reference_fields;   /* set before the first is allocated */
     const char *(*type_name)(const struct gc_type *type); /* for messages */
 };
 

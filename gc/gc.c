@@ -10,7 +10,7 @@
 #include <string.h>
 
 /* Every collector. The first is the default. */
-#define COLLECTORS(X) X(nogc)
+#define COLLECTORS(X) X(ps) X(ms) X(nogc)
 
 #define DECLARE(name) extern const struct collector name##_collector;
 #define ADDRESS(name) &name##_collector,
@@ -21,12 +21,14 @@ COLLECTORS(DECLARE)
 static const struct collector *const collectors[] = {COLLECTORS(ADDRESS)};
 static const char *const names[] = {COLLECTORS(NAME)};
 
-OPTION(TEXT, gc, "GC", "nogc", "gc", "The collector, or `help` to list them");
+OPTION(TEXT, gc, "GC", "ps", "gc", "The collector, or `help` to list them");
 OPTION(BOOL, use_parallel_gc, "UseParallelGC", false, "gc", "The same as -XX:GC=ps");
 
 struct gc_interface gc;
 const struct gc_embedder *gc_embedder;
 const struct collector *gc_collector;
+
+const char *gc_name_at(size_t index) { return index < COUNT_OF(names) ? names[index] : NULL; }
 
 bool gc_help_wanted(void) { return strcmp(option_gc, "help") == 0; }
 

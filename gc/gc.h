@@ -86,6 +86,7 @@ char *gc_init(const struct gc_embedder *embedder);
 
 bool gc_help_wanted(void); /* -XX:GC=help */
 void gc_print_help(FILE *out);
+const char *gc_name_at(size_t index); /* each value of -XX:GC in turn, then NULL */
 
 /* Called by the mutator's own thread, at a time when no pause can be in progress. */
 void gc_attach(struct gc_mutator *m);

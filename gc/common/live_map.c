@@ -1,0 +1,52 @@
+/* The live map spans all that references can reach; only the part under the heap is touched. */
+#include "gc/common/live_map.h"
+
+#include "base/os.h"
+
+#include <string.h>
+
+#define CHUNKS (32 * GB / LIVE_MAP_CHUNK_BYTES)
+#define WORDS (32 * GB / LIVE_MAP_WORD_BYTES)
+#define HUGE_PAGES_FROM (1 * MB) /* of the map; below that they would mostly be wasted */
+
+uint64_t *live_map;
+static uint32_t *overhang; /* per chunk: the compressed end of an object that began before it */
+
+static size_t chunk_index(const void *address) { return (uintptr_t)address / LIVE_MAP_CHUNK_BYTES; }
+
+bool live_map_init(void) {
+    live_map = os_reserve((WORDS * sizeof *live_map) + (CHUNKS * sizeof *overhang));
+    if (live_map) overhang = (uint32_t *)(live_map + WORDS);
+    return live_map != NULL;
+}
+
+void live_map_clear(const char *start, const char *end) {
+    size_t chunks = chunk_index(end + LIVE_MAP_CHUNK_BYTES - 1) - chunk_index(start);
+    size_t bytes = chunks * (LIVE_MAP_CHUNK_BYTES / LIVE_MAP_WORD_BYTES) * sizeof *live_map;
+    if (bytes >= HUGE_PAGES_FROM)
+        os_use_huge_pages(live_map_word(start), align_up(bytes, OS_HUGE_PAGE));
+    memset(live_map_word(start), 0, bytes);
+    memset(&overhang[chunk_index(start)], 0, chunks * sizeof *overhang);
+}
+
+size_t live_map_count(const char *start, const char *end) {
+    size_t count = 0;
+    for (const uint64_t *word = live_map_word(start); word < live_map_word(end); word++)
+        count += (size_t)__builtin_popcountll(*word);
+    return count * OBJECT_ALIGNMENT;
+}
+
+char *live_map_chunk_entry(const char *chunk) {
+    return (char *)MAX(chunk, (char *)ref_decode(overhang[chunk_index(chunk)]));
+}
+
+void live_map_mark_rest(const struct object *object, size_t size) {
+    const char *end = (const char *)object + size;
+    const char *last = end - OBJECT_ALIGNMENT;
+    for (uint64_t *word = live_map_word(object) + 1; word < live_map_word(last); word++)
+        *word = UINT64_MAX;
+    __atomic_fetch_or(live_map_word(last), UINT64_MAX >> (63 - live_map_bit(last)),
+                      __ATOMIC_RELAXED);
+    for (size_t chunk = chunk_index(object) + 1; chunk <= chunk_index(last); chunk++)
+        overhang[chunk] = ref_encode((const struct object *)end);
+}

@@ -1,0 +1,77 @@
+/* The live map: the side bitmap that marking fills in.
+ *
+ * It has a bit for every 8 bytes, indexed by compressed reference, and marking sets all of an
+ * object's bits. So a count of bits is a count of live bytes, and a run of zeros is free memory:
+ * neither sweeping nor planning a compaction needs to touch an object. */
+#ifndef WINNOW_LIVE_MAP_H
+#define WINNOW_LIVE_MAP_H
+
+#include "gc/object.h"
+
+enum {
+    LIVE_MAP_WORD_BYTES = 64 * OBJECT_ALIGNMENT, /* of heap, per word of the map */
+    LIVE_MAP_CHUNK_BYTES = 128 * 1024,
+};
+
+extern uint64_t *live_map;
+
+bool live_map_init(void);
+void live_map_clear(const char *start, const char *end); /* `start` is a chunk's; `end` rounds up */
+
+static inline size_t live_map_bytes_for(size_t heap) { return heap / 64; }
+
+size_t live_map_count(const char *start, const char *end); /* live bytes; both ends word-aligned */
+
+/* Bits cannot tell adjacent objects apart, so a walk needs a known start: this is where the object
+ * that hangs over into the chunk ends, or the chunk's own start. */
+char *live_map_chunk_entry(const char *chunk);
+
+ALWAYS_INLINE uint64_t *live_map_word(const void *address) {
+    return &live_map[(uintptr_t)address / LIVE_MAP_WORD_BYTES];
+}
+
+ALWAYS_INLINE unsigned live_map_bit(const void *address) {
+    return (uintptr_t)address / OBJECT_ALIGNMENT % 64;
+}
+
+ALWAYS_INLINE bool live_map_test(const void *address) {
+    return __atomic_load_n(live_map_word(address), __ATOMIC_RELAXED) >> live_map_bit(address) & 1;
+}
+
+ALWAYS_INLINE char *live_map_next(const char *from, const char *end, uint64_t flip) {
+    while (from < end) {
+        uint64_t bits = (*live_map_word(from) ^ flip) >> live_map_bit(from);
+        if (bits) return (char *)MIN(from + (size_t)__builtin_ctzll(bits) * OBJECT_ALIGNMENT, end);
+        from = (const char *)align_up((uintptr_t)from + 1, LIVE_MAP_WORD_BYTES);
+    }
+    return (char *)end;
+}
+
+/* The first live, or dead, address in [from, end); or `end`. */
+ALWAYS_INLINE char *live_map_next_live(const char *from, const char *end) {
+    return live_map_next(from, end, 0);
+}
+
+ALWAYS_INLINE char *live_map_next_dead(const char *from, const char *end) {
+    return live_map_next(from, end, UINT64_MAX);
+}
+
+void live_map_mark_rest(const struct object *object, size_t size); /* beyond its first word */
+
+/* Marks an object that looked unmarked. False if another worker was first. The phase's end
+ * publishes the map, so the order is relaxed. */
+ALWAYS_INLINE bool live_map_mark(const struct object *object, size_t size, bool alone) {
+    uint64_t *word = live_map_word(object);
+    unsigned first = live_map_bit(object);
+    size_t count = size / OBJECT_ALIGNMENT;
+    uint64_t bits = (UINT64_MAX >> (64 - MIN(count, 64))) << first;
+    if (alone) {
+        *word |= bits;
+    } else if (__atomic_fetch_or(word, bits, __ATOMIC_RELAXED) & bits) {
+        return false;
+    }
+    if (unlikely(first + count > 64)) live_map_mark_rest(object, size);
+    return true;
+}
+
+#endif

@@ -1,0 +1,79 @@
+/* Reference processing, in the order that java.lang.ref specifies:
+ *
+ *   1. Soft and weak references to what the strong closure missed are cleared.
+ *   2. The referents of final references, if missed, are traced: a finalizer will see them.
+ *      That may discover more references, for which 1 and 2 repeat.
+ *   3. Phantom references and weak roots to what is still unreached are cleared. */
+#include "gc/common/references.h"
+
+#include "gc/common/collector.h"
+#include "gc/common/scan.h"
+
+static bool clearing_soft;
+
+struct processing {
+    struct reference_tracer *tracer;
+    struct object *first_pending, *last_pending;
+};
+
+static struct ref_slot *next_of(struct object *reference) {
+    return object_field(reference, gc_embedder->reference_fields->next);
+}
+
+static struct ref_slot *discovered_of(struct object *reference) {
+    return object_field(reference, gc_embedder->reference_fields->discovered);
+}
+
+void references_begin(bool clear_soft) { clearing_soft = clear_soft; }
+
+bool references_discover(struct worker *worker, struct object *reference) {
+    enum gc_kind kind = object_type(reference)->kind;
+    if (kind == GC_SOFT_REFERENCE && !clearing_soft) return false;
+    if (kind == GC_FINAL_REFERENCE && ref_load(next_of(reference))) return false; /* inactive */
+    vector_push(&worker->discovered[kind - GC_SOFT_REFERENCE], reference);
+    return true;
+}
+
+static void make_pending(struct processing *p, struct object *reference) {
+    p->tracer->store(discovered_of(reference), p->first_pending);
+    if (!p->first_pending) p->last_pending = reference;
+    p->first_pending = reference;
+}
+
+static void settle(struct processing *p, struct object *reference, enum gc_kind kind) {
+    struct reference_tracer *tracer = p->tracer;
+    struct ref_slot *referent = scan_referent(reference);
+    struct object *survivor = tracer->survivor.visit(&tracer->survivor, ref_load(referent));
+    if (survivor || kind != GC_FINAL_REFERENCE) {
+        tracer->store(referent, survivor);
+    } else {
+        /* Only pushed, so that all finalizable objects that died together are found dead. */
+        task_push(&workers_at(0)->stack, tracer->task_for(referent));
+        tracer->store(next_of(reference), reference);
+    }
+    if (!survivor) make_pending(p, reference);
+}
+
+static void settle_all(struct processing *p, enum gc_kind kind) {
+    for (unsigned i = 0; i < workers_count(); i++) {
+        __auto_type list = &workers_at(i)->discovered[kind - GC_SOFT_REFERENCE];
+        while (list->count) settle(p, vector_pop(list), kind);
+        vector_free(list);
+    }
+}
+
+void references_process(struct reference_tracer *tracer) {
+    struct processing p = {.tracer = tracer};
+    for (;;) {
+        settle_all(&p, GC_SOFT_REFERENCE);
+        settle_all(&p, GC_WEAK_REFERENCE);
+        settle_all(&p, GC_FINAL_REFERENCE);
+        if (task_stack_is_empty(&workers_at(0)->stack)) break;
+        workers_run(0, NULL, tracer->drain);
+    }
+    settle_all(&p, GC_PHANTOM_REFERENCE);
+    gc_embedder->visit_weak_roots(&tracer->survivor);
+    if (p.first_pending)
+        tracer->store(discovered_of(p.last_pending),
+                      gc_embedder->swap_pending_references(p.first_pending));
+}

@@ -1,0 +1,167 @@
+/* Runs each scenario under each collector. A process can start only one heap, so each run forks. */
+#include "base/log.h"
+#include "tests/gc/scenarios.h"
+
+#include <CUnit/Basic.h>
+#include <regex.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { TIME_LIMIT_SECONDS = 120 };
+
+enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER };
+
+struct test {
+    const char *name;
+    scenario_fn *scenario;
+    const char *flags;
+    enum needs needs;
+    bool fails;
+    const char *output; /* a pattern that it must print */
+};
+
+#define VERIFIED(heap) "+VerifyHeap MaxHeapSize=" heap
+
+static const struct test tests[] = {
+    {"every size", allocate_every_size, VERIFIED("64m"), .needs = NOTHING},
+    {"declared shapes", follow_the_declared_shapes, "MaxHeapSize=64m", .needs = NOTHING},
+    {"overlapping copies", copy_overlapping_slots, "", .needs = NOTHING},
+    {"longest array", allocate_longest_array, "MaxHeapSize=3g", .needs = NOTHING},
+    {"largest heap", allocate_every_size, "MaxHeapSize=28g", .needs = NOTHING},
+    {"exhaustion", exhaust_without_collecting, "MaxHeapSize=8m", .needs = NO_COLLECTION},
+    {"a thousand threads", run_a_thousand_threads, .flags = VERIFIED("64m")},
+    {"graph, one worker", mutate_one_graph, .flags = VERIFIED("24m ParallelGCThreads=1")},
+    {"graph, small young", mutate_one_graph, .flags = VERIFIED("24m NewSize=1m")},
+    {"graph, large young", mutate_one_graph, .flags = VERIFIED("24m NewSize=22m")},
+    {"graph, many workers", mutate_one_graph, .flags = VERIFIED("24m ParallelGCThreads=48")},
+    {"graphs, four threads", mutate_four_graphs, .flags = VERIFIED("64m ParallelGCThreads=4")},
+    {"graph, under stress", mutate_small_graph, .flags = VERIFIED("8m GCStress=16k")},
+    {"graph, smallest heap", mutate_small_graph, .flags = VERIFIED("2m")},
+    {"long list", keep_long_list, .flags = "MaxHeapSize=64m ParallelGCThreads=3"},
+    {"weak references", clear_weak_references, .flags = VERIFIED("16m")},
+    {"soft references", clear_soft_references, .flags = VERIFIED("16m")},
+    {"finalization", finalize_in_order, .flags = VERIFIED("16m")},
+    {"many references", clear_many_references, .flags = VERIFIED("32m ParallelGCThreads=4")},
+    {"pins", pin_among_allocators, .flags = VERIFIED("8m")},
+    {"allocation while pinned", allocate_while_pinned, .flags = VERIFIED("16m")},
+    {"exhaustion and recovery", exhaust_and_recover, .flags = VERIFIED("16m")},
+    {"nearly full, many threads", fill_from_many_threads, .flags = VERIFIED("16m")},
+    {"growth", grow_and_shrink, .flags = "InitialHeapSize=4m MaxHeapSize=256m"},
+    {"fragmentation", allocate_among_fragments, .flags = VERIFIED("32m")},
+    {"stress interval", count_stress_cycles, .flags = "MaxHeapSize=32m GCStress=64k"},
+    {"log", collect_once, "MaxHeapSize=32m",
+     .output = "^\\[[0-9.]+s]\\[info]\\[gc] GC\\(0\\) Pause Full \\(System.gc\\(\\)\\) "
+               "[23]M->0M\\(32M\\) [0-9]+\\.[0-9]{3}ms$"},
+    {"verifier, missing barrier", miss_a_barrier, VERIFIED("16m"), BARRIER, .fails = true,
+     .output = "offset 12 of the pair .* missed its barrier"},
+    {"verifier, wild root", keep_wild_root, VERIFIED("16m"), .fails = true,
+     .output = "damaged before a collection: a root refers to"},
+};
+
+/* Flags that must be refused, and the complaint. */
+static const char *const refusals[][2] = {
+    {"GC=nogx", "did you mean -XX:GC=nogc"},
+    {"GC=shenandoah", "takes one of: ps ms"},
+    {"GC=ms +UseParallelGC", "different collectors"},
+    {"MaxHeapSize=0", "-Xmx.* too small"},
+    {"MaxHeapSize=1m", "-Xmx.* too small"},
+    {"MaxHeapSize=1t", "too large"},
+    {"InitialHeapSize=1k", "-Xms.* too small"},
+    {"InitialHeapSize=64m MaxHeapSize=32m", "larger than the maximum"},
+    {"NewSize=1k", "-Xmn.* too small"},
+    {"NewSize=32m MaxHeapSize=32m", "must be smaller"},
+    {"ParallelGCThreads=0", "between 1 and"},
+};
+
+static bool applies(const struct test *test) {
+    bool collects = strcmp(gc.name, "nogc") != 0;
+    if (test->needs == BARRIER) return gc.barrier != GC_BARRIER_NONE;
+    return test->needs == NOTHING || collects == (test->needs == COLLECTION);
+}
+
+/* The child's part. With no scenario, it only tells whether the test applies. */
+static int run_here(const struct test *test, const char *flags) {
+    alarm(TIME_LIMIT_SECONDS);
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    char *complaint = test->output ? log_configure("gc") : NULL;
+    if (!complaint) complaint = toy_init(flags);
+    if (complaint) refuse("%s", complaint);
+    if (!test->scenario) return !applies(test);
+    toy_run(NULL, 1, test->scenario);
+    return 0;
+}
+
+/* Returns whether the child succeeded. */
+static bool run_forked(const struct test *test, const char *collector, char *output, size_t size) {
+    FILE *capture = tmpfile();
+    CHECK(capture && fflush(NULL) == 0, "cannot make a temporary file");
+    pid_t child = fork();
+    if (child == 0) {
+        dup2(fileno(capture), STDOUT_FILENO);
+        dup2(fileno(capture), STDERR_FILENO);
+        _exit(run_here(test, xformat("GC=%s %s", collector, test->flags)));
+    }
+    int status = 0;
+    CHECK(child > 0 && waitpid(child, &status, 0) == child, "cannot run a child process");
+    ssize_t length = pread(fileno(capture), output, size - 1, 0);
+    output[MAX(length, 0)] = '\0';
+    (void)fclose(capture);
+    return status == 0;
+}
+
+static bool matches(const char *pattern, const char *text) {
+    regex_t regex;
+    CHECK(regcomp(&regex, pattern, REG_EXTENDED | REG_NEWLINE) == 0, "bad pattern %s", pattern);
+    bool found = regexec(&regex, text, 0, NULL, 0) == 0;
+    regfree(&regex);
+    return found;
+}
+
+static void check(const struct test *test, const char *collector) {
+    char output[4096];
+    bool as_expected = run_forked(test, collector, output, sizeof output) != test->fails &&
+                       (!test->output || matches(test->output, output));
+    if (!as_expected) printf("\nwith %s:\n%s", test->flags, output);
+    CU_ASSERT(as_expected);
+}
+
+/* CUnit passes no argument, so the current names stand for the test and the collector. */
+static void run_current_test(void) {
+    for (const struct test *test = tests; test < tests + COUNT_OF(tests); test++)
+        if (strcmp(test->name, CU_get_current_test()->pName) == 0)
+            check(test, CU_get_current_suite()->pName);
+}
+
+static void test_refusals(void) {
+    for (size_t i = 0; i < COUNT_OF(refusals); i++)
+        check(&(struct test){.flags = refusals[i][0], .fails = true, .output = refusals[i][1]},
+              gc_name_at(0));
+}
+
+static void add_collector(const char *collector, const char *filter) {
+    CU_pSuite suite = CU_add_suite(collector, NULL, NULL);
+    char output[256];
+    for (const struct test *test = tests; test < tests + COUNT_OF(tests); test++) {
+        struct test probe = {.flags = "", .needs = test->needs};
+        bool wanted = run_forked(&probe, collector, output, sizeof output);
+        CHECK(!*output, "cannot start %s: %s", collector, output);
+        if (wanted && strstr(test->name, filter)) CU_add_test(suite, test->name, run_current_test);
+    }
+}
+
+/* An argument selects the scenarios whose names contain it. */
+int main(int argc, char **argv) {
+    if (CU_initialize_registry() != CUE_SUCCESS) return EXIT_FAILURE;
+    CU_pSuite common = CU_add_suite("common", NULL, NULL);
+    CU_add_test(common, "layout", test_layout);
+    CU_add_test(common, "refusals", test_refusals);
+    for (size_t i = 0; gc_name_at(i); i++) add_collector(gc_name_at(i), argc > 1 ? argv[1] : "");
+    CU_basic_set_mode(CU_BRM_VERBOSE);
+    CU_basic_run_tests();
+    unsigned failures = CU_get_number_of_failures();
+    CU_cleanup_registry();
+    return failures ? EXIT_FAILURE : EXIT_SUCCESS;
+}

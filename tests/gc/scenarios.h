@@ -1,0 +1,31 @@
+/* The scenarios. Each runs on a toy thread, in a process of its own; main.c gives their flags. */
+#ifndef WINNOW_SCENARIOS_H
+#define WINNOW_SCENARIOS_H
+
+#include "tests/gc/toy.h"
+
+#define EXPECT(condition) CHECK(condition, "%s:%d: expected %s", __FILE__, __LINE__, #condition)
+
+typedef void scenario_fn(struct toy_thread *t);
+
+/* allocation.c */
+scenario_fn allocate_every_size, follow_the_declared_shapes, copy_overlapping_slots,
+    allocate_longest_array, run_a_thousand_threads;
+
+/* graphs.c */
+scenario_fn mutate_one_graph, mutate_small_graph, mutate_four_graphs, keep_long_list,
+    miss_a_barrier, keep_wild_root;
+
+/* limits.c */
+scenario_fn exhaust_without_collecting, exhaust_and_recover, fill_from_many_threads,
+    grow_and_shrink, allocate_among_fragments, count_stress_cycles, collect_once;
+
+/* pinning.c */
+scenario_fn pin_among_allocators, allocate_while_pinned;
+
+/* references.c */
+scenario_fn clear_weak_references, clear_soft_references, finalize_in_order, clear_many_references;
+
+void test_layout(void); /* layout.c: an ordinary CUnit test */
+
+#endif

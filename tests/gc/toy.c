@@ -1,0 +1,250 @@
+/* The toy embedder. Threads poll for a pause when they allocate; one lock guards all their state.
+ */
+#include "tests/gc/toy.h"
+
+#include "base/options.h"
+#include "base/os.h"
+#include "base/vector.h"
+
+#include <pthread.h>
+#include <string.h>
+
+enum { OWN_TYPE_OFFSET = 8, TAG_SHIFT = 8 };
+
+struct object *toy_globals[TOY_GLOBALS], *toy_weak_roots[TOY_GLOBALS], *toy_pending;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t all_stopped = PTHREAD_COND_INITIALIZER, restarted = PTHREAD_COND_INITIALIZER;
+static unsigned running;
+static _Atomic bool stopping;
+
+static const struct gc_reference_fields reference_fields = {8, 12, 16};
+static const struct gc_type *pair, *wide, *refs, *bytes, *described, *shapes[TOY_SHAPES];
+static const struct gc_type *references[GC_PHANTOM_REFERENCE + 1];
+
+static void block(UNUSED struct gc_mutator *m) {
+    pthread_mutex_lock(&lock);
+    if (--running == 0) pthread_cond_signal(&all_stopped);
+    pthread_mutex_unlock(&lock);
+}
+
+static void unblock(UNUSED struct gc_mutator *m) {
+    pthread_mutex_lock(&lock);
+    while (stopping) pthread_cond_wait(&restarted, &lock);
+    running++;
+    pthread_mutex_unlock(&lock);
+}
+
+static void stop_world(struct gc_mutator *m) {
+    block(m);
+    pthread_mutex_lock(&lock);
+    while (stopping) pthread_cond_wait(&restarted, &lock);
+    stopping = true;
+    while (running) pthread_cond_wait(&all_stopped, &lock);
+    pthread_mutex_unlock(&lock);
+}
+
+static void start_world(UNUSED struct gc_mutator *m) {
+    pthread_mutex_lock(&lock);
+    stopping = false;
+    running++;
+    pthread_cond_broadcast(&restarted);
+    pthread_mutex_unlock(&lock);
+}
+
+void toy_block(struct toy_thread *t) { block(&t->mutator); }
+void toy_unblock(struct toy_thread *t) { unblock(&t->mutator); }
+
+static void visit_thread_roots(struct gc_mutator *m, struct gc_visitor *visitor) {
+    for (size_t i = 0; i < TOY_ROOTS; i++)
+        gc_visit_root(visitor, &((struct toy_thread *)m)->roots[i]);
+}
+
+static void visit_global_roots(struct gc_visitor *visitor, unsigned part, unsigned parts) {
+    for (size_t i = part; i < TOY_GLOBALS; i += parts) gc_visit_root(visitor, &toy_globals[i]);
+    if (part == 0) gc_visit_root(visitor, &toy_pending);
+}
+
+static void visit_weak_roots(struct gc_visitor *visitor) {
+    for (size_t i = 0; i < TOY_GLOBALS; i++) gc_visit_root(visitor, &toy_weak_roots[i]);
+}
+
+static struct object *swap_pending_references(struct object *head) {
+    struct object *previous = toy_pending;
+    toy_pending = head;
+    return previous;
+}
+
+static const char *type_name(const struct gc_type *type) { return type == pair ? "pair" : "toy"; }
+
+static const struct gc_type *install(struct gc_type type) {
+    size_t offset = (size_t)gc_type_prepare(&type) << GC_PATTERN_SHIFT;
+    return memcpy((char *)os_allocate_low(offset + sizeof type) + offset, &type, sizeof type);
+}
+
+static const struct gc_type *instance_type(enum gc_kind kind, int32_t first, uint32_t slots) {
+    int32_t *offsets = xcalloc(slots + 1, sizeof *offsets);
+    for (uint32_t i = 0; i < slots; i++) offsets[i] = first + (int32_t)(4 * i);
+    uint32_t size = (uint32_t)align_up((size_t)first + (4 * slots), OBJECT_ALIGNMENT);
+    return install(
+        (struct gc_type){.kind = kind, .size = size, .ref_count = slots, .ref_offsets = offsets});
+}
+
+char *toy_init(const char *flags) {
+    static const struct gc_embedder embedder = {
+        .stop_world = stop_world,
+        .start_world = start_world,
+        .block = block,
+        .unblock = unblock,
+        .visit_thread_roots = visit_thread_roots,
+        .visit_global_roots = visit_global_roots,
+        .visit_weak_roots = visit_weak_roots,
+        .swap_pending_references = swap_pending_references,
+        .reference_fields = &reference_fields,
+        .type_name = type_name,
+    };
+    pair = instance_type(GC_INSTANCE, 8, 2);
+    wide = instance_type(GC_INSTANCE, 16, TOY_WIDE_SLOTS);
+    refs = install((struct gc_type){.kind = GC_REF_ARRAY, .element_shift = 2});
+    bytes = install((struct gc_type){.kind = GC_PRIMITIVE_ARRAY});
+    described = install((struct gc_type){
+        .kind = GC_SELF_DESCRIBED, .own_type_offset = OWN_TYPE_OFFSET, .size = 16});
+    for (unsigned i = 0; i < TOY_SHAPES; i++)
+        shapes[i] = instance_type(GC_INSTANCE, 12, i * i * 30);
+    for (enum gc_kind kind = GC_SOFT_REFERENCE; kind <= GC_PHANTOM_REFERENCE; kind++)
+        references[kind] = instance_type(kind, reference_fields.next, 3);
+
+    for (char *flag = strtok(xstrdup(flags), " "); flag; flag = strtok(NULL, " ")) {
+        char *complaint = options_apply(flag);
+        if (complaint) return complaint;
+    }
+    return gc_init(&embedder);
+}
+
+struct launch {
+    struct toy_thread thread;
+    void (*body)(struct toy_thread *);
+    pthread_t id;
+};
+
+static void *run_thread(void *argument) {
+    struct launch *launch = argument;
+    toy_unblock(&launch->thread);
+    gc_attach(&launch->thread.mutator);
+    launch->body(&launch->thread);
+    gc_detach(&launch->thread.mutator);
+    toy_block(&launch->thread);
+    return NULL;
+}
+
+void toy_run(struct toy_thread *self, unsigned threads, void (*body)(struct toy_thread *)) {
+    struct launch *launches = xcalloc(threads, sizeof *launches);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, 256 * KB);
+    if (self) toy_block(self);
+    for (unsigned i = 0; i < threads; i++) {
+        launches[i] = (struct launch){.thread = {.index = i, .seed = i + 1}, .body = body};
+        CHECK(pthread_create(&launches[i].id, &attributes, run_thread, &launches[i]) == 0,
+              "cannot start thread %u", i);
+    }
+    for (unsigned i = 0; i < threads; i++) pthread_join(launches[i].id, NULL);
+    if (self) toy_unblock(self);
+    free(launches);
+}
+
+uint32_t toy_random(struct toy_thread *t, uint32_t bound) {
+    t->seed = (t->seed * 6364136223846793005U) + 1442695040888963407U;
+    return (uint32_t)((t->seed >> 32) * bound >> 32);
+}
+
+static struct object *allocate(struct toy_thread *t, const struct gc_type *type, size_t size) {
+    if (unlikely(stopping)) {
+        toy_block(t);
+        toy_unblock(t);
+    }
+    struct object *object = gc.fast.try_allocate(&t->mutator, size);
+    if (!object) object = gc_allocate_slow(&t->mutator, size);
+    if (object) object->type = (uint32_t)(uintptr_t)type;
+    return object;
+}
+
+static struct object *new_array(struct toy_thread *t, const struct gc_type *type, size_t length) {
+    struct object *array = allocate(t, type, array_size(type->element_shift, length));
+    if (array) *(int32_t *)object_field(array, ARRAY_LENGTH_OFFSET) = (int32_t)length;
+    return array;
+}
+
+struct object *toy_new_pair(struct toy_thread *t) { return allocate(t, pair, pair->size); }
+struct object *toy_new_wide(struct toy_thread *t) { return allocate(t, wide, wide->size); }
+struct object *toy_new_refs(struct toy_thread *t, size_t length) {
+    return new_array(t, refs, length);
+}
+struct object *toy_new_bytes(struct toy_thread *t, size_t length) {
+    return new_array(t, bytes, length);
+}
+
+struct object *toy_new_self_described(struct toy_thread *t, unsigned shape) {
+    struct object *object = allocate(t, described, shapes[shape]->size);
+    if (object)
+        *(uint32_t *)object_field(object, OWN_TYPE_OFFSET) = (uint32_t)(uintptr_t)shapes[shape];
+    return object;
+}
+
+static void store(struct toy_thread *t, struct object *holder, struct ref_slot *slot,
+                  struct object *value) {
+    CHECK(gc.fast.try_store(&t->mutator, holder, slot, value), "the toy cannot retry a store");
+}
+
+struct object *toy_new_reference(struct toy_thread *t, enum gc_kind kind,
+                                 struct object **referent) {
+    struct object *object = allocate(t, references[kind], references[kind]->size);
+    if (object) store(t, object, object_field(object, reference_fields.referent), *referent);
+    return object;
+}
+
+/* The garbage is scribbled on, so memory that is handed out again unzeroed will show. */
+void toy_churn(struct toy_thread *t, size_t total) {
+    for (size_t done = 0; done < total;) {
+        size_t length = toy_random(t, 400);
+        struct object *garbage = toy_new_bytes(t, length);
+        CHECK(garbage, "the heap is exhausted by garbage");
+        memset(array_data(garbage), 0xee, length);
+        done += array_size(0, length);
+    }
+}
+
+static const struct gc_type *shape_of(const struct object *object) {
+    if (object_type(object) != described) return object_type(object);
+    return (const struct gc_type *)(uintptr_t)*(uint32_t *)object_field(object, OWN_TYPE_OFFSET);
+}
+
+size_t toy_slot_count(const struct object *object) {
+    return object_type(object) == refs ? (size_t)array_length(object) : shape_of(object)->ref_count;
+}
+
+struct ref_slot *toy_slot(const struct object *object, size_t index) {
+    if (object_type(object) == refs) return (struct ref_slot *)array_data(object) + index;
+    return object_field(object, shape_of(object)->ref_offsets[index]);
+}
+
+struct object *toy_get(const struct object *object, size_t index) {
+    return ref_load(toy_slot(object, index));
+}
+
+void toy_set(struct toy_thread *t, struct object *holder, size_t index, struct object *value) {
+    store(t, holder, toy_slot(holder, index), value);
+}
+
+struct object *toy_referent(struct toy_thread *t, const struct object *reference) {
+    return gc.fast.read_weak(&t->mutator,
+                             ref_load(object_field(reference, reference_fields.referent)));
+}
+
+struct object *toy_tagged(struct object *object, uint32_t tag) {
+    CHECK(object, "the heap is exhausted");
+    object->status |= tag << TAG_SHIFT;
+    return object;
+}
+
+uint32_t toy_tag(const struct object *object) { return object ? object->status >> TAG_SHIFT : 0; }

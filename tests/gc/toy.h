@@ -1,0 +1,49 @@
+/* A toy embedder: threads with a few roots each, a handful of types, and nothing else of a VM. */
+#ifndef WINNOW_TOY_H
+#define WINNOW_TOY_H
+
+#include "gc/gc.h"
+
+enum { TOY_ROOTS = 16, TOY_GLOBALS = 64, TOY_WIDE_SLOTS = 40, TOY_SHAPES = 4 };
+
+struct toy_thread {
+    struct gc_mutator mutator;
+    struct object *roots[TOY_ROOTS];
+    unsigned index; /* among those started together */
+    uint64_t seed;
+};
+
+extern struct object *toy_globals[TOY_GLOBALS], *toy_weak_roots[TOY_GLOBALS], *toy_pending;
+
+/* Applies -XX flags that are separated by spaces, and returns gc_init()'s complaint. */
+char *toy_init(const char *flags);
+
+/* Runs so many attached threads to their end. `self` is NULL if the caller is not one. */
+void toy_run(struct toy_thread *self, unsigned threads, void (*body)(struct toy_thread *));
+
+void toy_block(struct toy_thread *t);
+void toy_unblock(struct toy_thread *t);
+uint32_t toy_random(struct toy_thread *t, uint32_t bound);
+
+/* These may move any object, and return NULL if the heap is exhausted. */
+struct object *toy_new_pair(struct toy_thread *t); /* two slots */
+struct object *toy_new_wide(struct toy_thread *t); /* more slots than a scan bitmap has bits */
+struct object *toy_new_self_described(struct toy_thread *t, unsigned shape);
+struct object *toy_new_refs(struct toy_thread *t, size_t length);
+struct object *toy_new_bytes(struct toy_thread *t, size_t length);
+struct object *toy_new_reference(struct toy_thread *t, enum gc_kind kind, struct object **referent);
+void toy_churn(struct toy_thread *t, size_t bytes); /* allocates garbage */
+
+/* An object's ordinary slots, by number. A reference's are these. */
+enum { TOY_NEXT, TOY_DISCOVERED, TOY_ATTACHMENT };
+size_t toy_slot_count(const struct object *object);
+struct ref_slot *toy_slot(const struct object *object, size_t index);
+struct object *toy_get(const struct object *object, size_t index);
+void toy_set(struct toy_thread *t, struct object *holder, size_t index, struct object *value);
+struct object *toy_referent(struct toy_thread *t, const struct object *reference);
+
+/* A tag lives in the VM's part of the status, as a hash does. */
+struct object *toy_tagged(struct object *object, uint32_t tag);
+uint32_t toy_tag(const struct object *object);
+
+#endif
