@@ -57,7 +57,7 @@ static bool enter_compiled(struct cursor *c, void **link) {
 static bool enter_record(struct cursor *c, struct frame *f) {
     for (; f; f = f->previous) {
         c->frame = f;
-        if (f->kind == FRAME_REPLACED) continue;
+        if (f->kind == FRAME_REPLACED || f->kind == FRAME_ENTRY) continue;
         if (f->kind == FRAME_EXIT) {
             if (enter_compiled(c, f->link)) return true;
             continue;

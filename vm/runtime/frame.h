@@ -18,12 +18,12 @@ enum frame_kind {
     FRAME_NATIVE, /* holds just its arguments: a native method, or one about to start */
     FRAME_EXIT,
     FRAME_REPLACED, /* interpreted until compiled code took over in mid-loop; walkers skip it */
+    FRAME_ENTRY,    /* where C called the interpreter; walkers skip it too */
 };
 
 struct frame {
     struct frame *previous;
     uint32_t kind;       /* an enum frame_kind */
-    bool is_entry;       /* it returns to C */
     uint8_t call_length; /* of the invoke instruction at pc, while it is in progress */
     union {
         void **link; /* FRAME_EXIT: where a saved rbp and a return address lead to compiled code */

@@ -80,6 +80,7 @@ static struct thread *new_thread(size_t stack_size, bool daemon) {
     t->jni = &jni_functions;
     t->thin_lock = t->id << 16 | STATUS_LOCKED;
     t->object = t->exception = NULL;
+    t->jni_frames = NULL;
     t->permit = 0;
     t->daemon = daemon;
     if (!daemon) user_threads++;

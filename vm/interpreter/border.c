@@ -1,0 +1,150 @@
+/* The interpreter's borders with C, with compiled code and with native methods.
+ *
+ * Each entry pushes a record whose one instruction returns to C, so that returning from a method
+ * needs no test of where it was called from. */
+#include "vm/interpreter/interpreter.h"
+#include "vm/interpreter/state.h"
+#include "vm/jni/native.h"
+#include "vm/runtime/exceptions.h"
+#include "vm/runtime/monitor.h"
+#include "vm/runtime/stubs.h"
+
+#include <string.h>
+
+/* ---- Inward ---- */
+
+static void push_entry(struct thread *t, struct frame *entry, struct method *m) {
+    static const uint8_t code[] = {OP_RETURN_TO_C};
+    *entry = (struct frame){
+        .previous = t->frame, .kind = FRAME_ENTRY, .method = m, .pc = code, .sp = t->slot_top};
+    t->frame = entry;
+}
+
+static union slot pop_entry(struct thread *t, const struct frame *entry) {
+    t->frame = entry->previous;
+    t->slot_top = entry->sp;
+    return *entry->sp;
+}
+
+ALWAYS_INLINE union slot enter(struct thread *t, struct method *m, step_fn *call) {
+    struct frame entry;
+    push_entry(t, &entry, m);
+    if (unlikely((uintptr_t)&entry < t->native_limit))
+        throw_stack_overflow(t);
+    else
+        call(t, entry.pc, entry.sp, entry.sp, &entry, (union context){.callee = m});
+    return pop_entry(t, &entry);
+}
+
+union slot interpreter_call(struct thread *t, struct method *m) {
+    return enter(t, m, interpret_call);
+}
+
+/* Hands out the places of a call's arguments in turn. */
+struct placer {
+    struct registers *registers;
+    size_t integers, floats, stacked;
+};
+
+static inline bool is_floating(enum type type) { return type == TYPE_FLOAT || type == TYPE_DOUBLE; }
+
+ALWAYS_INLINE union slot *next_place(struct placer *p, enum type type) {
+    struct registers *r = p->registers;
+    if (is_floating(type) ? p->floats == COUNT_OF(r->floats) : p->integers == COUNT_OF(r->integers))
+        return &r->stack[p->stacked++];
+    return is_floating(type) ? &r->floats[p->floats++] : &r->integers[p->integers++];
+}
+
+struct result interpreter_call_from_compiled(struct thread *t, struct method *m,
+                                             struct registers *arguments, void **link) {
+    const struct signature *signature = m->signature;
+    struct placer placer = {.registers = arguments};
+    union slot *slot = t->slot_top;
+    if (!method_is_static(m)) *slot++ = *next_place(&placer, TYPE_REF);
+    for (unsigned i = 0; i < signature->count; slot += 1 + type_is_wide(signature->parameters[i++]))
+        *slot = *next_place(&placer, signature->parameters[i]);
+
+    struct frame exit = {.previous = t->frame, .kind = FRAME_EXIT, .link = link};
+    t->frame = &exit;
+    union slot result = enter(t, m, interpret_call_body);
+    t->frame = exit.previous;
+    return (struct result){result.j, result.d};
+}
+
+/* ---- Deoptimization ---- */
+
+static struct frame *rebuild(struct thread *t, const struct resumed_frame *from) {
+    const struct body *body = body_of(from->method);
+    union slot *locals = t->slot_top;
+    size_t count = body->max_locals + !!(from->method->access & ACC_SYNCHRONIZED);
+    struct frame *f = (struct frame *)(locals + body->max_locals + 1);
+    struct instruction in = instruction_at(body->bytecode, from->bci);
+    *f = (struct frame){.previous = t->frame,
+                        .kind = FRAME_INTERPRETED,
+                        .call_length = (uint8_t)(in.next - in.bci),
+                        .method = from->method,
+                        .locals = locals};
+    if (count) memcpy(locals, from->locals, count * sizeof *locals);
+    if (from->depth) memcpy(frame_operands(f), from->operands, from->depth * sizeof *locals);
+    state_save(t, f, body->quickened + from->bci, frame_operands(f) + from->depth);
+    return t->frame = f;
+}
+
+union slot interpreter_resume(struct thread *t, const struct resumed_frame *frames, size_t count,
+                              enum resumption how) {
+    struct frame entry, *f = &entry;
+    push_entry(t, &entry, frames[0].method);
+    for (size_t i = 0; i < count; i++) f = rebuild(t, &frames[i]);
+    const uint8_t *pc = f->pc + (how == RESUME_AFTER ? f->call_length : 0);
+    step_fn *first = how == RESUME_THROW ? interpret_throw : interpreter_table[*pc];
+    first(t, pc, f->sp, f->locals, f, (union context){.pool = f->method->holder->pool});
+    return pop_entry(t, &entry);
+}
+
+/* ---- Outward ---- */
+
+static inline union slot result_slot(const struct method *m, struct result result) {
+    return is_floating(m->signature->result) ? double_slot(result.xmm0) : long_slot(result.rax);
+}
+
+/* Arguments that go on the machine's stack are first packed where the slots were. */
+void border_call_compiled(struct thread *t, struct method *m, void *entry, union slot *arguments) {
+    const struct signature *signature = m->signature;
+    struct registers registers;
+    registers.stack = arguments;
+    struct placer placer = {.registers = &registers};
+    const union slot *slot = arguments;
+    if (!method_is_static(m)) *next_place(&placer, TYPE_REF) = *slot++;
+    for (unsigned i = 0; i < signature->count; slot += 1 + type_is_wide(signature->parameters[i++]))
+        *next_place(&placer, signature->parameters[i]) = *slot;
+    registers.stack_count = placer.stacked;
+    t->slot_top = arguments;
+    *arguments = result_slot(m, stub_enter(&registers, entry, t, m));
+}
+
+void border_replace_frame(struct thread *t, struct frame *f, void *entry) {
+    struct registers registers = {.integers = {long_slot((intptr_t)f->locals)}};
+    f->kind = FRAME_REPLACED;
+    f->locals[0] = result_slot(f->method, stub_enter(&registers, entry, t, f->method));
+}
+
+void border_call_native(struct thread *t, struct method *m, union slot *arguments) {
+    const struct signature *signature = m->signature;
+    union value values[1 + UINT8_MAX], *value = values;
+    union slot *slot = arguments;
+    if (!method_is_static(m)) value++->h = slot_handle(slot++);
+    for (unsigned i = 0; i < signature->count; slot += 1 + type_is_wide(signature->parameters[i++]))
+        *value++ = signature->parameters[i] == TYPE_REF ? ref_value(slot_handle(slot))
+                                                        : long_value(slot->j);
+
+    handle lock = NULL;
+    if (m->access & ACC_SYNCHRONIZED) {
+        lock = method_is_static(m) ? class_mirror(m->holder) : values[0].h;
+        monitor_enter(t, lock);
+    }
+    union value result = native_call(t, m, values);
+    if (lock && !monitor_exit(t, *lock)) throw_not_owner(t);
+    if (t->exception) return;
+    *arguments =
+        signature->result == TYPE_REF ? (union slot){.ref = deref(result.h)} : long_slot(result.j);
+}
