@@ -33,7 +33,5 @@ function(winnow_part name)
 endfunction()
 
 foreach(part base gc vm jit classlib launcher tests)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
-    add_subdirectory(${part})
-  endif()
+  add_subdirectory(${part})
 endforeach()

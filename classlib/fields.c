@@ -6,6 +6,7 @@
 #include "base/map.h"
 #include "base/vector.h"
 #include "classlib/boot/boot.h"
+#include "classlib/leaves/leaves.h"
 #include "classlib/reflect.h"
 
 #include <string.h>
@@ -91,6 +92,7 @@ static size_t hidden_fields(const struct symbol *name, const struct hidden_field
 static void adjust_class(struct class *k) {
     static const char invoke[] = "java/lang/invoke/";
     if (!strncmp(k->name->text, invoke, sizeof invoke - 1)) trust_final_fields(k);
+    leaves_attach(k);
 
     const struct treatment *treatment = map_get(&treatments, k->name);
     if (!treatment) return;
@@ -134,6 +136,7 @@ void fields_install(void) {
     treat("java/lang/ref/FinalReference")->kind = GC_FINAL_REFERENCE;
     treat("java/lang/ref/PhantomReference")->kind = GC_PHANTOM_REFERENCE;
 
+    leaves_index();
     library.hidden_fields = hidden_fields;
     library.adjust_class = adjust_class;
 }

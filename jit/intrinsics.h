@@ -64,6 +64,7 @@ struct intrinsic {
     memory_order order; /* relaxed is a plain access, maybe unaligned */
 };
 
+void intrinsics_declare(const struct intrinsic *intrinsics, size_t count);
 const struct intrinsic *intrinsic_of(const struct method *m); /* or NULL; any thread; quick */
 
 #endif

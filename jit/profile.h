@@ -50,6 +50,7 @@ struct profile {
 /* Any thread may call these. */
 struct profile *profile_of(struct method *m);                            /* made on first use */
 struct profile_site *profile_site(const struct method *m, uint32_t bci); /* NULL if it has none */
+void profile_add_sites(struct method *m); /* unless it has them; m has a body */
 void profile_note_failure(struct method *m, uint32_t bci, enum failure failure);
 bool profile_has_failed(const struct method *m, uint32_t bci, enum failure failure);
 

@@ -13,11 +13,7 @@ add_custom_command(
   VERBATIM)
 
 add_library(jvm SHARED arguments.c create.c java_home.c ${CMAKE_CURRENT_BINARY_DIR}/imports.c)
-target_link_libraries(jvm PRIVATE base gc vm classlib ffi m pthread)
-if(TARGET jit)
-  target_link_libraries(jvm PRIVATE jit)
-  target_compile_definitions(jvm PRIVATE WINNOW_JIT)
-endif()
+target_link_libraries(jvm PRIVATE base gc vm jit classlib ffi m pthread)
 
 # The soname, libjvm.so, is what binds the JDK's libraries to this VM.
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -38,14 +38,10 @@ static const struct rule rules[] = {
     {"-Xms", SIZE, "InitialHeapSize"},
     {"-Xmn", SIZE, "NewSize"},
     {"-Xss", STACK_SIZE, "ThreadStackSize"},
-#ifdef WINNOW_JIT
     {"-Xint", FLAG, "-UseCompiler"},
     {"-Xmixed", FLAG, "+UseCompiler -CompileEverything"},
     {"-Xcomp", FLAG, "+UseCompiler +CompileEverything"},
     {"-Xbatch", FLAG, "-BackgroundCompilation"},
-#else
-    {"-Xint", ACCEPT, NULL},
-#endif
     {"-Xrs", FLAG, "+ReduceSignalUsage"},
     {"-Xlog", LOG, "all"},
     {"-Xlog:", LOG, ""},

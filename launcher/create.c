@@ -57,15 +57,11 @@ static void shut_down(struct thread *t) {
 }
 
 static char *start_compilers(void) {
-#ifdef WINNOW_JIT
     char *complaint = jit_init(classlib_intrinsics, classlib_intrinsic_count);
     if (complaint) return complaint;
     classlib_set_property("java.vm.info", jit_mode());
     if (!strstr(jit_mode(), "interpreted"))
         classlib_set_property("sun.management.compiler", "Winnow baseline and LLVM compilers");
-#else
-    classlib_set_property("java.vm.info", "interpreted mode");
-#endif
     return NULL;
 }
 

@@ -3,7 +3,7 @@
  * One that needs a class initialized stays as it is until that is over, since only the initializing
  * thread may pass until then. Threads that race here write the same bytes. */
 #include "vm/interpreter/state.h"
-#include "vm/runtime/exceptions.h"
+#include "vm/runtime/heap.h"
 
 #include <string.h>
 
@@ -50,11 +50,7 @@ struct field *link_field(struct thread *t, struct frame *f, const struct instruc
 
 struct class *link_new(struct thread *t, struct frame *f, const struct instruction *in) {
     struct class *k = pool_resolve_class(t, f->method->holder, in->operand);
-    if (!k) return NULL;
-    if (k->access & (ACC_ABSTRACT | ACC_INTERFACE)) {
-        throw_new(t, "java/lang/InstantiationError", "%s", class_external_name(k));
-        return NULL;
-    }
+    if (!k || !heap_check_instantiable(t, k)) return NULL;
     return initialize_and_quicken(t, f, k, OP_NEW_INITIALIZED) ? k : NULL;
 }
 

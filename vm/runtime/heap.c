@@ -19,6 +19,12 @@ void heap_collect_for_check(struct thread *t) {
 
 /* ---- Allocation ---- */
 
+bool heap_check_instantiable(struct thread *t, const struct class *k) {
+    if (!(k->access & (ACC_ABSTRACT | ACC_INTERFACE))) return true;
+    throw_new(t, "java/lang/InstantiationError", "%s", class_external_name(k));
+    return false;
+}
+
 handle heap_new_sized(struct thread *t, struct class *k, size_t size) {
     heap_may_move(t);
     struct object *object = gc.fast.try_allocate(&t->mutator, size);

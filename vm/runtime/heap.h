@@ -8,6 +8,7 @@
 
 /* ---- Allocation. These throw OutOfMemoryError and NegativeArraySizeException. ---- */
 
+bool heap_check_instantiable(struct thread *t, const struct class *k); /* InstantiationError */
 handle heap_new(struct thread *t, struct class *k); /* k is linked; this does not initialize it */
 handle heap_new_sized(struct thread *t, struct class *k, size_t size); /* for a mirror */
 handle heap_new_array(struct thread *t, struct class *array_class, int32_t length);

@@ -31,15 +31,13 @@ enum {
     HANDLE_BYTES = 16 * MB,
 };
 
-static _Thread_local struct thread *current __attribute__((tls_model("initial-exec")));
+_Thread_local struct thread *thread_self;
 
 static pthread_mutex_t pool_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct thread *unused; /* ended threads, linked through `next` */
 static uint32_t last_id;
 
 static _Atomic uint32_t user_threads; /* those that are not daemons; a futex */
-
-struct thread *thread_current(void) { return current; }
 
 /* Interpreted frames are larger than compiled ones, but should nest as deep. */
 static size_t slot_bytes(const struct thread *t) { return 2 * t->stack_size; }
@@ -111,7 +109,7 @@ static uintptr_t find_native_limit(void) {
 
 static void adopt(struct thread *t) {
     t->stack_limit = t->native_limit = find_native_limit();
-    current = t;
+    thread_self = t;
     threads_add(t);
 }
 
@@ -123,7 +121,7 @@ struct thread *thread_attach(bool daemon) {
 
 void thread_detach(struct thread *t) {
     threads_remove(t);
-    current = NULL;
+    thread_self = NULL;
     return_to_pool(t);
 }
 

@@ -74,7 +74,9 @@ extern size_t option_thread_stack_size; /* in KB, as HotSpot has it */
 /* Starts the collector and the VM's signal handlers. Returns NULL, or a one-line complaint. */
 char *runtime_init(void);
 
-struct thread *thread_current(void); /* NULL on a thread that is not attached */
+/* NULL on a thread that is not attached. */
+extern _Thread_local struct thread *thread_self __attribute__((tls_model("initial-exec")));
+static inline struct thread *thread_current(void) { return thread_self; }
 
 /* Makes the calling thread a running Java thread with no Thread object yet; NULL if it cannot. */
 struct thread *thread_attach(bool daemon);

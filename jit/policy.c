@@ -1,0 +1,311 @@
+/* The tiering policy: when a method moves from one kind of code to the next.
+ *
+ *   interpreted -> baseline, profiling -> baseline, counting -> optimized
+ *                          ^-------------- an assumption failed ---'
+ *
+ * A full profile slows code down, and most methods wait long for LLVM or never get there. So once
+ * its profile is mature a method is compiled again, to code that only counts. Code counts down, and
+ * comes here with a tick each time it reaches zero. A call counts as COUNT_CALL loop iterations.
+ *
+ * Invariant: a method's entry is that of its highest version for AT_METHOD_ENTRY, if it has one. */
+#include "base/options.h"
+#include "jit/baseline/baseline.h"
+#include "jit/jit.h"
+#include "jit/llvm/optimizer.h"
+#include "jit/profile.h"
+#include "jit/tiering.h"
+#include "vm/bytecode/body.h"
+#include "vm/class/loader.h"
+#include "vm/compiler.h"
+#include "vm/runtime/frame.h"
+
+OPTION(BOOL, use_compiler, "UseCompiler", true, "jit", "Compile hot methods; -Xint turns it off");
+OPTION(BOOL, background, "BackgroundCompilation", true, "jit",
+       "Keep running while LLVM compiles; -Xbatch turns it off");
+OPTION(BOOL, compile_everything, "CompileEverything", false, "jit",
+       "Compile each method before it first runs, and those outside the JDK with LLVM (-Xcomp)");
+OPTION(COUNT, stop_at_level, "TieredStopAtLevel", 4, "jit",
+       "0: interpret; 1: baseline code with no profile; 2 or 3: with one; 4: LLVM too");
+OPTION(COUNT, baseline_threshold, "BaselineThreshold", 40, "jit",
+       "Calls before the baseline compiler takes a method; 16 loop iterations count as one");
+OPTION(COUNT, profile_threshold, "ProfileThreshold", 2000, "jit",
+       "Calls after which a method's profile is mature");
+OPTION(COUNT, compile_threshold, "CompileThreshold", 10000, "jit",
+       "Calls before LLVM takes a method; unless this is given, it must also be hot enough to pay");
+
+enum {
+    MOST_CALLS_PER_TICK = 2048,
+    LONG_LOOP = 4000,   /* iterations per call, beyond which a frame is worth moving in mid-loop */
+    MOST_DISCARDS = 24, /* after which a method keeps its baseline code */
+    MOST_LOOP_ENTRIES = 4,
+    MOST_LOOP_MISSES = 32,
+    NEVER = INT32_MAX,
+};
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* never held over a safepoint */
+
+static bool optimizes(void) { return option_stop_at_level >= 4; }
+
+static struct tiering *tiering_of(struct method *m) {
+    struct profile *profile = profile_of(m);
+    struct tiering *r = profile->tiering;
+    if (likely(r)) return r;
+    struct tiering *made = loader_allocate(m->holder->loader, sizeof *made);
+    made->method = m;
+    made->no_baseline = m->flags & METHOD_LEAF || policy_excludes(m);
+    made->no_optimizer = made->no_baseline || !optimizes();
+    return atomic_compare_exchange_strong(&profile->tiering, &r, made) ? made : r;
+}
+
+/* ---- Versions ---- */
+
+static struct version best_locked(const struct tiering *r, int32_t bci) {
+    struct version best = {.entry = stub_interpret, .tier = TIER_INTERPRETED};
+    for (const struct version *v = r->versions; v; v = v->next)
+        if (v->bci == bci && v->tier > best.tier) best = *v;
+    return best;
+}
+
+static struct version best_version(const struct tiering *r, int32_t bci) {
+    pthread_mutex_lock(&lock);
+    struct version best = best_locked(r, bci);
+    pthread_mutex_unlock(&lock);
+    return best;
+}
+
+static void add_version(struct tiering *r, int32_t bci, void *entry, enum tier tier) {
+    struct version *v = xmalloc(sizeof *v);
+    pthread_mutex_lock(&lock);
+    *v = (struct version){entry, bci, tier, r->versions};
+    r->versions = v;
+    r->method->entry = best_locked(r, AT_METHOD_ENTRY).entry;
+    pthread_mutex_unlock(&lock);
+}
+
+/* The tier of the baseline frame that has just ticked. One that is not listed has been retired. */
+static enum tier tier_of_caller(struct thread *t, const struct tiering *r) {
+    struct cursor c;
+    CHECK(cursor_first(&c, t) && c.code, "a tick came from no compiled frame");
+    enum tier tier = TIER_COUNTING;
+    pthread_mutex_lock(&lock);
+    for (const struct version *v = r->versions; v; v = v->next)
+        if (code_at(v->entry) == c.code) tier = v->tier;
+    pthread_mutex_unlock(&lock);
+    return tier;
+}
+
+static bool has_optimized_loop(const struct tiering *r) {
+    bool found = false;
+    pthread_mutex_lock(&lock);
+    for (const struct version *v = r->versions; v; v = v->next)
+        found |= v->tier == TIER_OPTIMIZED && v->bci != AT_METHOD_ENTRY;
+    pthread_mutex_unlock(&lock);
+    return found;
+}
+
+/* ---- Thresholds, in the units of tiering.count ---- */
+
+static uint64_t optimize_at(const struct tiering *r) {
+    return (uint64_t)option_compile_threshold * COUNT_CALL << r->discards / 3;
+}
+
+static uint64_t mature_at(void) {
+    return (uint64_t)MIN(option_profile_threshold, option_compile_threshold) * COUNT_CALL;
+}
+
+static bool waits_for_optimizer(void) { return !option_background || option_compile_everything; }
+
+/* The baseline code that it should run now. Waiting for LLVM makes counting code pointless. */
+static enum tier baseline_tier(const struct tiering *r) {
+    if (option_stop_at_level == 1) return TIER_COUNTING;
+    bool skips = waits_for_optimizer() && !r->no_optimizer;
+    return r->count >= mature_at() && !skips ? TIER_COUNTING : TIER_PROFILING;
+}
+
+/* So that a tick comes at the next threshold, and now and then after the last. */
+static int32_t next_period(const struct tiering *r) {
+    uint64_t longest = (uint64_t)MOST_CALLS_PER_TICK * COUNT_CALL;
+    if (r->count >= mature_at() && r->no_optimizer) return NEVER;
+    uint64_t goal = r->count < mature_at() ? mature_at() : optimize_at(r);
+    return (int32_t)(r->count < goal ? MIN(goal - r->count, longest) : longest);
+}
+
+/* Adds what baseline code has counted so far, and returns roughly how many bytecodes that was. */
+static double collect_counts(struct tiering *r) {
+    enum { BYTECODES_PER_LOOP = 20, BYTECODES_PER_CALL = 12, LONGEST_PATH = 100 };
+    struct profile *profile = r->method->profile;
+    int64_t calls = MAX(0, (int64_t)r->call_period - profile->call_countdown);
+    int64_t loops = MAX(0, (int64_t)r->loop_period - profile->loop_countdown);
+    r->calls += calls;
+    r->loops += loops;
+    r->count += calls * COUNT_CALL + loops * COUNT_LOOP;
+    int32_t period = next_period(r);
+    profile->call_countdown = r->call_period = period / COUNT_CALL;
+    profile->loop_countdown = r->loop_period = period / COUNT_LOOP;
+    int64_t path = BYTECODES_PER_CALL + MIN(r->method->body->length / 4, LONGEST_PATH);
+    return (double)(calls * path + loops * BYTECODES_PER_LOOP);
+}
+
+/* ---- Compiling ---- */
+
+static void compile_baseline(struct thread *t, struct tiering *r, enum tier tier, int32_t bci) {
+    if (r->no_baseline || atomic_exchange(&r->compiling, true)) return;
+    enum baseline_mode mode = option_stop_at_level == 1 ? BASELINE_PLAIN
+                              : tier == TIER_COUNTING   ? BASELINE_COUNTING
+                                                        : BASELINE_PROFILING;
+    struct baseline_code code = baseline_compile(t, r->method, mode, bci);
+    if (code.entry) {
+        if (code.loop_entry) add_version(r, bci, code.loop_entry, tier);
+        add_version(r, AT_METHOD_ENTRY, code.entry, tier);
+    } else {
+        r->no_baseline = true;
+        announce_refusal(r->method, "baseline", code.refusal);
+    }
+    r->compiling = false;
+}
+
+static void optimize(struct thread *t, struct tiering *r, int32_t bci, double work) {
+    if (r->no_optimizer || best_version(r, bci).tier == TIER_OPTIMIZED) return;
+    if (waits_for_optimizer())
+        queue_compile_now(t, r, bci);
+    else
+        queue_request(r, bci, work, !options_given(&option_compile_threshold));
+}
+
+/* Would the frame that ticks at this loop stay there long, rather than return and be replaced by a
+ * call of better code? */
+static bool is_long_loop(const struct tiering *r) {
+    return r->loops / (r->calls + 1) >= MIN(LONG_LOOP, optimize_at(r) / 4);
+}
+
+/* Where LLVM should enter, for a tick at this loop. Each entry costs a whole compilation, so a
+ * frame first gets some time to reach one that exists. */
+static int32_t choose_entry(struct tiering *r, int32_t bci) {
+    bool has_entry = best_version(r, AT_METHOD_ENTRY).tier == TIER_OPTIMIZED;
+    if (!has_entry && (!is_long_loop(r) || r->loop_entries >= MOST_LOOP_ENTRIES))
+        return AT_METHOD_ENTRY;
+    bool patient = has_optimized_loop(r) || !is_long_loop(r);
+    return patient && ++r->loop_misses < MOST_LOOP_MISSES ? AT_METHOD_ENTRY : bci;
+}
+
+/* Returns an entry at the loop head `bci` that is better than the frame's own tier, or NULL. */
+static void *tick(struct thread *t, struct tiering *r, int32_t bci, enum tier own, double work) {
+    work += collect_counts(r);
+    enum tier tier = baseline_tier(r);
+    bool in_loop = bci != AT_METHOD_ENTRY;
+    int32_t at = in_loop && own < tier && (own == TIER_INTERPRETED || is_long_loop(r))
+                     ? bci
+                     : AT_METHOD_ENTRY;
+    if (best_version(r, at).tier < tier) compile_baseline(t, r, tier, at);
+
+    if (r->count >= optimize_at(r)) {
+        int32_t entry = in_loop ? choose_entry(r, bci) : AT_METHOD_ENTRY;
+        if (entry == bci || !has_optimized_loop(r) || r->loop_entries >= MOST_LOOP_ENTRIES)
+            optimize(t, r, entry, work);
+    }
+
+    struct version best = best_version(r, bci);
+    if (!in_loop || best.tier <= own) return NULL;
+    r->loop_entries += best.tier == TIER_OPTIMIZED;
+    r->loop_misses = 0;
+    return best.entry;
+}
+
+void policy_call_tick(struct thread *t, struct method *m) {
+    tick(t, tiering_of(m), AT_METHOD_ENTRY, TIER_PROFILING, 0);
+}
+
+void *policy_loop_tick(struct thread *t, struct method *m, int32_t bci) {
+    struct tiering *r = tiering_of(m);
+    return tick(t, r, bci, bci == AT_METHOD_ENTRY ? TIER_PROFILING : tier_of_caller(t, r), 0);
+}
+
+/* ---- The interpreter's hooks. It counts calls and loops as one. ---- */
+
+static void *interpreter_tick(struct thread *t, struct method *m, int32_t bci) {
+    enum { SHORTEST_PERIOD = 4 * COUNT_CALL, SLOWNESS = 100 };
+    struct tiering *r = tiering_of(m);
+    int32_t period = MAX(compiler.first_countdown, SHORTEST_PERIOD);
+    m->countdown = r->no_baseline && r->no_optimizer ? NEVER : period;
+    r->count += period;
+    if (bci == AT_METHOD_ENTRY)
+        r->calls += period / COUNT_CALL;
+    else
+        r->loops += period / COUNT_LOOP;
+
+    /* The JDK's own start-up would take a minute through LLVM. */
+    if (option_compile_everything && !r->discards && !m->holder->loader->privileged)
+        optimize(t, r, bci, 0);
+    return tick(t, r, bci, TIER_INTERPRETED, (double)period * SLOWNESS);
+}
+
+static void method_is_hot(struct thread *t, struct method *m) {
+    interpreter_tick(t, m, AT_METHOD_ENTRY);
+}
+
+static void *loop_is_hot(struct thread *t, struct method *m, uint32_t bci) {
+    return interpreter_tick(t, m, (int32_t)bci);
+}
+
+/* ---- The optimizer's side ---- */
+
+void policy_install(struct method *m, int32_t bci, void *entry) {
+    struct tiering *r = tiering_of(m);
+    add_version(r, bci, entry, TIER_OPTIMIZED);
+    r->loop_misses = 0;
+}
+
+static bool is_retired(const struct version *v, int32_t bci, const void *entry) {
+    return v->tier == TIER_COUNTING || (v->bci == bci && v->entry == entry);
+}
+
+/* The counting code goes too, so that the profile learns what has changed. */
+void policy_uninstall(struct method *m, int32_t bci, void *entry) {
+    struct tiering *r = tiering_of(m);
+    pthread_mutex_lock(&lock);
+    for (struct version **link = &r->versions, *v; (v = *link);) {
+        if (is_retired(v, bci, entry)) {
+            *link = v->next;
+            free(v);
+        } else {
+            link = &v->next;
+        }
+    }
+    m->entry = best_locked(r, AT_METHOD_ENTRY).entry;
+    r->count = 0;
+    r->no_optimizer |= ++r->discards >= MOST_DISCARDS;
+    pthread_mutex_unlock(&lock);
+    collect_counts(r);
+}
+
+uint64_t policy_calls(const struct method *m) {
+    const struct profile *profile = m->profile;
+    const struct tiering *r = profile ? profile->tiering : NULL;
+    if (!r) return (uint64_t)MAX(0, compiler.first_countdown - m->countdown) / COUNT_CALL;
+    return r->calls + (uint64_t)MAX(0, (int64_t)r->call_period - profile->call_countdown);
+}
+
+/* ---- Starting ---- */
+
+static bool compiles(void) { return option_use_compiler && option_stop_at_level > 0; }
+
+const char *jit_mode(void) {
+    if (!compiles()) return "interpreted mode";
+    return option_compile_everything ? "compiled mode" : "mixed mode";
+}
+
+char *jit_init(const struct intrinsic *intrinsics, size_t count) {
+    if (option_stop_at_level > 4) return xstrdup("-XX:TieredStopAtLevel must be from 0 to 4");
+    char *complaint = commands_check();
+    if (complaint || (complaint = announce_open()) || !compiles()) return complaint;
+    intrinsics_declare(intrinsics, count);
+    int32_t calls = MIN(option_baseline_threshold, option_compile_threshold / 4);
+    compiler = (struct compiler){
+        .first_countdown = option_compile_everything ? -1 : MIN(calls, 1 << 24) * COUNT_CALL - 1,
+        .method_is_hot = method_is_hot,
+        .loop_is_hot = loop_is_hot,
+        .class_defined = optimizer_class_defined,
+        .assumption_broken = optimizer_assumption_broken,
+    };
+    return NULL;
+}

@@ -1,0 +1,82 @@
+/* Profiles. Each part is made on first need, in its method's loader; if two threads race to make
+ * one, the first to publish it wins. */
+#include "jit/profile.h"
+
+#include "vm/bytecode/body.h"
+#include "vm/class/loader.h"
+
+static void *allocate(const struct method *m, size_t size) {
+    return loader_allocate(m->holder->loader, size);
+}
+
+struct profile *profile_of(struct method *m) {
+    struct profile *profile = m->profile;
+    if (profile) return profile;
+    struct profile *made = allocate(m, sizeof *made);
+    made->method = m;
+    return atomic_compare_exchange_strong(&m->profile, &profile, made) ? made : profile;
+}
+
+static bool is_switch(int opcode) { return opcode == OP_TABLESWITCH || opcode == OP_LOOKUPSWITCH; }
+
+static bool has_site(int opcode) {
+    return (opcode >= OP_IFEQ && opcode <= OP_IF_ACMPNE) || opcode == OP_IFNULL ||
+           opcode == OP_IFNONNULL || is_switch(opcode) ||
+           (opcode >= OP_INVOKEVIRTUAL && opcode <= OP_INVOKEDYNAMIC) || opcode == OP_CHECKCAST ||
+           opcode == OP_INSTANCEOF || opcode == OP_AASTORE;
+}
+
+/* Returns their number. With no room given, it only counts. */
+static uint32_t list_sites(struct method *m, struct profile_site *sites) {
+    const struct body *body = body_of(m);
+    uint32_t count = 0;
+    for (uint32_t bci = 0; bci < body->length;) {
+        struct instruction in = instruction_at(body->bytecode, bci);
+        bci = in.next;
+        if (!has_site(in.opcode)) continue;
+        if (sites) sites[count].bci = in.bci;
+        if (sites && is_switch(in.opcode))
+            sites[count].cases = (uintptr_t)allocate(m, (in.extra + 1) * sizeof(uint32_t));
+        count++;
+    }
+    return count;
+}
+
+void profile_add_sites(struct method *m) {
+    struct profile *profile = profile_of(m);
+    struct profile_site *none = profile->sites;
+    if (none) return;
+    uint32_t count = list_sites(m, NULL);
+    struct profile_site *sites = allocate(m, count * sizeof *sites);
+    list_sites(m, sites);
+    profile->site_count = count; /* the same for every thread in a race */
+    atomic_compare_exchange_strong(&profile->sites, &none, sites);
+}
+
+struct profile_site *profile_site(const struct method *m, uint32_t bci) {
+    const struct profile *profile = m->profile;
+    struct profile_site *sites = profile ? profile->sites : NULL;
+    if (!sites) return NULL;
+    for (uint32_t low = 0, high = profile->site_count; low < high;) {
+        uint32_t middle = (low + high) / 2;
+        if (sites[middle].bci == bci) return &sites[middle];
+        if (sites[middle].bci < bci)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return NULL;
+}
+
+void profile_note_failure(struct method *m, uint32_t bci, enum failure failure) {
+    struct profile *profile = profile_of(m);
+    _Atomic uint8_t *none = profile->failures;
+    if (!none)
+        atomic_compare_exchange_strong(&profile->failures, &none, allocate(m, body_of(m)->length));
+    profile->failures[bci] |= failure;
+}
+
+bool profile_has_failed(const struct method *m, uint32_t bci, enum failure failure) {
+    const struct profile *profile = m->profile;
+    return profile && profile->failures && profile->failures[bci] & failure;
+}

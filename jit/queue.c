@@ -1,0 +1,125 @@
+/* The optimizer's thread, and the methods that wait for it.
+ *
+ * LLVM takes tens of milliseconds for a method, so most requests are never served. A method's heat
+ * is the work that it has done lately; the thread always takes the hottest, and only if it is hot
+ * enough to pay. The thread starts, and loads LLVM, when the first method is. Nothing waits for it
+ * at exit. */
+#include "base/options.h"
+#include "base/os.h"
+#include "jit/llvm/optimizer.h"
+#include "jit/tiering.h"
+#include "vm/runtime/thread.h"
+
+#include <math.h>
+#include <pthread.h>
+
+OPTION(COUNT, compile_heat, "CompileHeat", 4, "jit",
+       "Millions of bytecodes per second that a method must run for LLVM to be worth its time");
+
+#define HEAT_SECONDS 0.5 /* in which heat decays to 1/e */
+enum { STACK_SIZE = 64 * MB };
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* never held over a safepoint */
+static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
+static VECTOR(struct tiering *) waiting;
+static bool started;
+
+static double heat_at(const struct tiering *r, int64_t now) {
+    return r->heat * exp((double)(r->heated_at - now) * 1e-9 / HEAT_SECONDS);
+}
+
+static double heat_that_pays(void) { return option_compile_heat * 1e6 * HEAT_SECONDS; }
+
+/* Those that have cooled down leave the queue; their next tick may bring them back. */
+static struct tiering *take_hottest(void) {
+    int64_t now = os_nanos();
+    struct tiering *hottest = NULL;
+    size_t kept = 0, place = 0;
+    for (size_t i = 0; i < waiting.count; i++) {
+        struct tiering *r = waiting.at[i];
+        if (r->by_merit && heat_at(r, now) < heat_that_pays() / 2) {
+            r->state = IDLE;
+            continue;
+        }
+        if (!hottest || heat_at(r, now) > heat_at(hottest, now)) {
+            hottest = r;
+            place = kept;
+        }
+        waiting.at[kept++] = r;
+    }
+    waiting.count = kept;
+    if (hottest) waiting.at[place] = vector_pop(&waiting);
+    return hottest;
+}
+
+static struct tiering *await_request(struct thread *t, int32_t *bci) {
+    struct tiering *r;
+    thread_become_safe(t);
+    pthread_mutex_lock(&lock);
+    while (!(r = take_hottest())) pthread_cond_wait(&changed, &lock);
+    r->state = IN_PROGRESS;
+    *bci = r->wanted_bci;
+    pthread_mutex_unlock(&lock);
+    thread_become_running(t);
+    return r;
+}
+
+static void finish_request(struct tiering *r) {
+    pthread_mutex_lock(&lock);
+    r->state = IDLE;
+    r->heat = 0;
+    pthread_cond_broadcast(&changed);
+    pthread_mutex_unlock(&lock);
+}
+
+static void serve(UNUSED void *argument) {
+    struct thread *t = thread_attach(true);
+    CHECK(t, "the optimizer's thread cannot attach");
+    const char *unavailable = optimizer_start(t);
+    if (unavailable) fprintf(stderr, "winnow: warning: running without LLVM: %s\n", unavailable);
+    for (;;) {
+        int32_t bci;
+        struct tiering *r = await_request(t, &bci);
+        struct object **mark = handle_mark(t);
+        const char *refusal = unavailable ? unavailable : optimizer_compile(t, r->method, bci);
+        handle_release(t, mark);
+        if (refusal) {
+            r->no_optimizer = true;
+            announce_refusal(r->method, "llvm", refusal);
+        }
+        finish_request(r);
+    }
+}
+
+static void enqueue(struct tiering *r) {
+    if (r->state != IDLE) return;
+    r->state = QUEUED;
+    vector_push(&waiting, r);
+    if (!started) os_start_thread("Winnow LLVM", STACK_SIZE, serve, NULL);
+    started = true;
+    pthread_cond_broadcast(&changed);
+}
+
+static void heat_up(struct tiering *r, int32_t bci, double work, bool by_merit) {
+    int64_t now = os_nanos();
+    r->heat = heat_at(r, now) + work;
+    r->heated_at = now;
+    r->wanted_bci = bci;
+    r->by_merit = by_merit;
+    if (!by_merit || r->heat >= heat_that_pays()) enqueue(r);
+}
+
+void queue_request(struct tiering *r, int32_t bci, double work, bool by_merit) {
+    pthread_mutex_lock(&lock);
+    if (r->state != IN_PROGRESS) heat_up(r, bci, work, by_merit);
+    pthread_mutex_unlock(&lock);
+}
+
+void queue_compile_now(struct thread *t, struct tiering *r, int32_t bci) {
+    thread_become_safe(t);
+    pthread_mutex_lock(&lock);
+    if (r->state == IDLE) heat_up(r, bci, 0, false);
+    while (r->state != IDLE) pthread_cond_wait(&changed, &lock);
+    pthread_mutex_unlock(&lock);
+    thread_become_running(t);
+}

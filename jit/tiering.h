@@ -1,0 +1,52 @@
+/* What the files of the tiering policy share: policy.c decides, queue.c runs the optimizer,
+ * commands.c reads -XX:CompileCommand, and announce.c tells the user. */
+#ifndef WINNOW_TIERING_H
+#define WINNOW_TIERING_H
+
+#include "jit/policy.h"
+
+enum tier { TIER_INTERPRETED, TIER_PROFILING, TIER_COUNTING, TIER_OPTIMIZED };
+
+/* A way into compiled code. */
+struct version {
+    void *entry;
+    int32_t bci; /* of a loop head, or AT_METHOD_ENTRY */
+    enum tier tier;
+    struct version *next;
+};
+
+/* The policy's record of a method. Its counts race, and may lose updates. */
+struct tiering {
+    struct method *method;
+    struct version *versions; /* guarded by policy.c's lock */
+    uint64_t calls, loops;
+    uint64_t count; /* of both, weighted, since it last began to gather a profile */
+    int32_t call_period, loop_period; /* what its baseline code's countdowns were last set to */
+    uint32_t discards;                /* of optimized code */
+    uint32_t loop_entries;            /* times that a frame has moved to optimized code */
+    uint32_t loop_misses;             /* ticks in a row at loop heads that have no such entry */
+    _Atomic bool compiling;           /* some thread is in the baseline compiler with it */
+    bool no_baseline, no_optimizer;
+
+    /* queue.c's own, under its lock. */
+    double heat;
+    int64_t heated_at;
+    int32_t wanted_bci;
+    bool by_merit; /* it is served only while it is hot enough to pay */
+    enum { IDLE, QUEUED, IN_PROGRESS } state;
+};
+
+/* ---- queue.c ---- */
+
+/* Asks for optimized code, on account of `work` more bytecodes run. The first returns at once; the
+ * second, a safepoint, when the compilation is over. */
+void queue_request(struct tiering *r, int32_t bci, double work, bool by_merit);
+void queue_compile_now(struct thread *t, struct tiering *r, int32_t bci);
+
+/* ---- commands.c and announce.c. Each check returns NULL, or a complaint that the caller frees. */
+
+char *commands_check(void);
+char *announce_open(void);
+void announce_refusal(const struct method *m, const char *tier, const char *reason);
+
+#endif
