@@ -149,6 +149,12 @@ bool options_given(const void *variable) {
     fatal("options_given() takes the address of a flag's variable");
 }
 
+const char *options_any_given(const char *group) {
+    for (const struct option *option = options; option; option = option->next)
+        if (option->given && strcmp(option->group, group) == 0) return option->name;
+    return NULL;
+}
+
 /* The flag that follows `previous` in alphabetical order; the first follows NULL. */
 static const struct option *next_by_name(const struct option *previous) {
     const struct option *next = NULL;

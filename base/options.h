@@ -49,7 +49,8 @@ void options_declare(struct option *option);
  * an unknown flag it has the nearest valid spelling. */
 char *options_apply(const char *setting);
 
-bool options_given(const void *variable); /* did the user set it? */
+bool options_given(const void *variable);         /* did the user set it? */
+const char *options_any_given(const char *group); /* a flag of it that the user set, or NULL */
 bool options_parse_size(const char *text, size_t *size);
 
 /* The candidate that is fewest edits away from the word, or NULL if none is close. */
