@@ -2,10 +2,13 @@
 #include "gc/gc.h"
 
 #include "base/options.h"
+#include "gc/common/choice.h"
 #include "gc/common/collector.h"
+#include "gc/common/mark.h"
 #include "gc/common/report.h"
 #include "gc/common/sizing.h"
 #include "gc/common/workers.h"
+#include "gc/layout.h"
 
 #include <string.h>
 
@@ -15,7 +18,6 @@
 #define DECLARE(name) extern const struct collector name##_collector;
 #define ADDRESS(name) &name##_collector,
 #define NAME(name) #name,
-#define LISTED(name) " " #name
 
 COLLECTORS(DECLARE)
 static const struct collector *const collectors[] = {COLLECTORS(ADDRESS)};
@@ -46,15 +48,16 @@ void gc_print_help(FILE *out) {
 static char *choose_collector(void) {
     if (option_use_parallel_gc && strcmp(option_gc, "ps") != 0)
         return xformat("-XX:+UseParallelGC and -XX:GC=%s name different collectors", option_gc);
-    for (size_t i = 0; i < COUNT_OF(collectors); i++) {
-        if (strcmp(option_gc, names[i]) != 0) continue;
-        gc_collector = collectors[i];
-        return NULL;
+    unsigned chosen = 0;
+    char *complaint = choice_parse("GC", option_gc, names, COUNT_OF(names), &chosen);
+    if (complaint) return complaint;
+    gc_collector = collectors[chosen];
+
+    for (unsigned i = 0; i < COUNT_OF(names); i++) {
+        const char *stray = i == chosen ? NULL : options_any_given(names[i]);
+        if (stray) return xformat("-XX:%s needs -XX:GC=%s", stray, names[i]);
     }
-    const char *nearest = options_nearest(option_gc, names, COUNT_OF(names));
-    if (nearest)
-        return xformat("unknown collector '%s'; did you mean -XX:GC=%s?", option_gc, nearest);
-    return xformat("unknown collector '%s'; -XX:GC takes one of:" COLLECTORS(LISTED), option_gc);
+    return NULL;
 }
 
 char *gc_init(const struct gc_embedder *embedder) {
@@ -62,6 +65,9 @@ char *gc_init(const struct gc_embedder *embedder) {
     char *complaint = choose_collector();
     if (!complaint) complaint = sizing_init();
     if (!complaint) complaint = workers_init();
+    if (!complaint) complaint = mark_init();
+    if (!complaint) complaint = layout_init();
+    if (!complaint && gc_collector->configure) complaint = gc_collector->configure();
     if (complaint) return complaint;
     if (!gc_collector->init())
         return xformat("cannot reserve address space for a heap of %zum", sizing.maximum / MB);

@@ -39,8 +39,9 @@ enum gc_barrier_kind {
  * the VM, and to the bitcode that LLVM inlines. There each has its member's name, after "gc_fast_"
  * and the collector's name, as in gc_fast_NAME_try_store. They read no global variable. */
 struct gc_fast_paths {
-    /* Zeroed memory for an object of `size` bytes, a multiple of 8; or NULL. Before its next
-     * safepoint the caller writes the type pointer and any length, and leaves the status alone. */
+    /* Zeroed memory for an object of `size` bytes, a multiple of 8; or NULL. The header lies
+     * the type's `prefix` bytes into it. Before its next safepoint the caller writes the type
+     * pointer and any length, and leaves the status alone. */
     struct object *(*try_allocate)(struct gc_mutator *m, size_t size);
 
     bool (*try_store)(struct gc_mutator *m, struct object *holder, struct ref_slot *slot,

@@ -4,6 +4,11 @@
 
 #include "base/base.h"
 
+enum layout_policy { LAYOUT_DECLARATION, LAYOUT_REFERENCES_FIRST, LAYOUT_BIDIRECTIONAL };
+
+char *layout_init(void); /* reads -XX:Layout; NULL, or a complaint that the caller frees */
+enum layout_policy layout_policy(void);
+
 struct layout_field {
     uint8_t size; /* 1, 2, 4 or 8; a reference has 4 */
     bool is_reference;
@@ -12,6 +17,7 @@ struct layout_field {
 
 /* The bytes that a class and its superclasses occupy. */
 struct layout {
+    int32_t start;              /* the lowest field's offset, if that is negative; else 0 */
     int32_t end;                /* past the last field; not aligned */
     int32_t gap_start, gap_end; /* padding that a subclass may fill */
 };

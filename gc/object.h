@@ -82,9 +82,13 @@ struct gc_type {
     uint8_t kind;            /* an enum gc_kind */
     uint8_t element_shift;   /* arrays: log2 of an element's size */
     int16_t own_type_offset; /* GC_SELF_DESCRIBED only */
-    uint32_t size;           /* others: bytes, with the header; a multiple of 8 */
+    uint32_t size;           /* others: bytes, with the header and prefix; a multiple of 8 */
     uint32_t ref_count;
-    uint32_t scan_bits;         /* the scanner's own summary; see gc_type_prepare() */
+
+    /* gc_type_prepare() sets these three. */
+    uint32_t prefix; /* bytes before the header: 0, but in the bidirectional layout */
+    uint32_t scan_bits, descriptor; /* the scanner's own */
+
     const int32_t *ref_offsets; /* ascending; inherited fields too, but not the referent */
 };
 

@@ -25,6 +25,9 @@ struct collector {
     const char *title; /* as in the log's "Using Parallel" */
     const char *summary;
 
+    /* Reads its own flags, if it has any. Returns NULL, or a complaint that the caller frees. */
+    char *(*configure)(void);
+
     /* Reserves the heap that `sizing` describes. False if there is no room for it. */
     bool (*init)(void);
 

@@ -33,7 +33,7 @@ size_t live_map_count(const char *start, const char *end) {
     size_t count = 0;
     for (const uint64_t *word = live_map_word(start); word < live_map_word(end); word++)
         count += (size_t)__builtin_popcountll(*word);
-    return count * OBJECT_ALIGNMENT;
+    return count;
 }
 
 char *live_map_chunk_entry(const char *chunk) {

@@ -1,8 +1,8 @@
 /* The live map: the side bitmap that marking fills in.
  *
- * It has a bit for every 8 bytes, indexed by compressed reference, and marking sets all of an
- * object's bits. So a count of bits is a count of live bytes, and a run of zeros is free memory:
- * neither sweeping nor planning a compaction needs to touch an object. */
+ * It has a bit for every 8 bytes, indexed by compressed reference. For sweeping, marking sets the
+ * bit of an object's header. For compaction it sets all of the object's bits, so that a count of
+ * bits is a count of live bytes. Neither a sweep nor a plan then needs to touch an object. */
 #ifndef WINNOW_LIVE_MAP_H
 #define WINNOW_LIVE_MAP_H
 
@@ -20,7 +20,7 @@ void live_map_clear(const char *start, const char *end); /* `start` is a chunk's
 
 static inline size_t live_map_bytes_for(size_t heap) { return heap / 64; }
 
-size_t live_map_count(const char *start, const char *end); /* live bytes; both ends word-aligned */
+size_t live_map_count(const char *start, const char *end); /* set bits; both ends word-aligned */
 
 /* Bits cannot tell adjacent objects apart, so a walk needs a known start: this is where the object
  * that hangs over into the chunk ends, or the chunk's own start. */
@@ -58,19 +58,16 @@ ALWAYS_INLINE char *live_map_next_dead(const char *from, const char *end) {
 
 void live_map_mark_rest(const struct object *object, size_t size); /* beyond its first word */
 
-/* Marks an object that looked unmarked. False if another worker was first. The phase's end
- * publishes the map, so the order is relaxed. */
+/* Sets all bits of an object that looked unmarked. False if another worker was first. The phase's
+ * end publishes the map, so the order is relaxed. */
 ALWAYS_INLINE bool live_map_mark(const struct object *object, size_t size, bool alone) {
     uint64_t *word = live_map_word(object);
     unsigned first = live_map_bit(object);
     size_t count = size / OBJECT_ALIGNMENT;
     uint64_t bits = (UINT64_MAX >> (64 - MIN(count, 64))) << first;
-    if (alone) {
-        *word |= bits;
-    } else if (__atomic_fetch_or(word, bits, __ATOMIC_RELAXED) & bits) {
-        return false;
-    }
     if (unlikely(first + count > 64)) live_map_mark_rest(object, size);
+    if (!alone) return !(__atomic_fetch_or(word, bits, __ATOMIC_RELAXED) & bits);
+    *word |= bits;
     return true;
 }
 

@@ -1,90 +1,97 @@
-/* Parallel marking with a prefetch queue (Garner, Blackburn and Frampton, ISMM 2007).
+/* Parallel marking: the roots, the bound on the stacks, and references. mark_loop.h has the loop.
  *
- * Marking mostly waits for memory. So it goes in edge order: references are pushed untested, and
- * pass through a short FIFO on their way off the stack. They are prefetched going in, and tested
- * and scanned coming out, by when the object and its word of the map should be in the cache.
- *
- * Invariant, between two scans: a strong reference in a marked object or a visited root leads to a
- * marked object, or is on a stack, in a deque or in a FIFO. So once those are all empty, whatever
- * is unmarked is not strongly reachable. */
+ * Invariant, between two scans: a strong reference in a scanned object or a visited root leads to a
+ * scanned object, or to one that is on a stack, in a deque, in a FIFO or in the overflow bitmap. So
+ * once those are all empty, whatever is unmarked is not strongly reachable. */
 #include "gc/common/mark.h"
 
-#include "gc/common/live_map.h"
+#include "base/options.h"
+#include "gc/common/mark_loop.h"
 #include "gc/common/mutator.h"
+#include "gc/common/overflow.h"
 #include "gc/common/references.h"
 #include "gc/common/report.h"
-#include "gc/common/scan.h"
 
-enum { PREFETCH_DISTANCE = 16 };
+OPTION(SIZE, mark_stack_size, "MarkStackSize", 32 * KB, "gc",
+       "The entries that a worker's mark stack holds; more go to a bitmap");
 
-ALWAYS_INLINE void push_slot(void *stack, struct ref_slot *slot) {
-    struct object *object = ref_load(slot);
-    if (object) task_push(stack, (task_t)object);
+enum { SMALLEST_STACK = 2 * KB };
+
+static const struct mark_design *design; /* of the cycle in progress */
+
+char *mark_init(void) {
+    if (option_mark_stack_size >= SMALLEST_STACK) return NULL;
+    return xformat("-XX:MarkStackSize must be at least %d entries", SMALLEST_STACK);
 }
 
-static NOINLINE void scan_unusual(struct worker *worker, struct object *object) {
-    scan_offsets(object, push_slot, &worker->stack);
-    if (scan_pattern_of(object->type) != SCAN_REFERENCE) return;
+static bool is_marked(const struct object *object) {
+    return design->state == MARK_IN_HEADER ? header_marks_test(object) : live_map_test(object);
+}
+
+/* Returns whether a reference that was just found must become a task. */
+static bool admit(const struct object *object) {
+    struct marker m = marker_open(NULL);
+    return object && (design->order == MARK_EDGE_ORDER || mark_object(&m, object, design->state));
+}
+
+static void spill_object(const struct object *object) {
+    bool cheap_to_test = design->order == MARK_EDGE_ORDER && design->state != MARK_IN_HEADER;
+    if (!cheap_to_test || !live_map_test(object)) overflow_add(object);
+}
+
+static void spill(task_t task) {
+    if (!task_is_slice(task)) {
+        spill_object((struct object *)task);
+        return;
+    }
+    struct slot_range slots = task_slice_rest(task);
+    for (struct ref_slot *slot = slots.from; slot < slots.to; slot++)
+        if (admit(ref_load(slot))) spill_object(ref_load(slot));
+}
+
+/* Makes room for one scan. A full stack gives up its older half. */
+static void make_room(struct task_stack *stack) {
+    if (likely(task_stack_room(stack) >= TASK_MOST_PER_SCAN)) return;
+    size_t count = (size_t)(stack->top - stack->bottom);
+    if (count + TASK_MOST_PER_SCAN > option_mark_stack_size)
+        for (size_t kept = option_mark_stack_size / 2; count > kept; count--)
+            spill(*stack->bottom++);
+    task_stack_resize(stack, MIN(2 * (count + TASK_MOST_PER_SCAN), option_mark_stack_size));
+}
+
+static void push(struct worker *worker, struct object *object) {
+    make_room(&worker->stack);
+    *worker->stack.top++ = (task_t)object;
+}
+
+static void push_slot(void *worker, struct ref_slot *slot) {
+    if (admit(ref_load(slot))) push(worker, ref_load(slot));
+}
+
+void mark_scan_unusual(struct worker *worker, struct object *object) {
+    scan_offsets(object, scan_own_type(object, object_type(object)), push_slot, worker);
+    if (!scan_is_reference(object_type(object))) return;
     struct object *referent = ref_load(scan_referent(object));
-    if (referent && !live_map_test(referent) && !references_discover(worker, object))
-        task_push(&worker->stack, (task_t)referent);
-}
-
-ALWAYS_INLINE void scan_slice(struct task_stack *stack, task_t slice) {
-    struct slot_range slots = task_open_slice(stack, slice);
-    scan_slots(slots.from, slots.to, push_slot, stack);
-}
-
-ALWAYS_INLINE void mark_and_scan(struct worker *worker, struct task_stack *stack,
-                                 struct object *object, bool alone) {
-    if (live_map_test(object)) return;
-    uint32_t type = object->type;
-    if (!live_map_mark(object, scan_size_as(object, type), alone)) return;
-    enum scan_pattern pattern = scan_pattern_of(type);
-    if (likely(pattern == SCAN_BITMAP)) {
-        scan_bitmap(object, type, push_slot, stack);
-    } else if (pattern == SCAN_REF_ARRAY) {
-        scan_slice(stack, task_slice(object, 0));
-    } else if (pattern != SCAN_PRIMITIVE_ARRAY) {
-        worker->stack = *stack;
-        scan_unusual(worker, object);
-        *stack = worker->stack;
-    }
-}
-
-struct fifo {
-    struct object *ring[PREFETCH_DISTANCE];
-    unsigned in, out;
-};
-
-/* Returns whether work is left. */
-static NOINLINE bool mark_batch(struct worker *worker, struct fifo *fifo, bool alone) {
-    struct task_stack stack = worker->stack;
-    unsigned in = fifo->in;
-    unsigned out = fifo->out;
-    for (unsigned budget = WORKERS_BATCH; budget; budget--) {
-        while (in - out < PREFETCH_DISTANCE && !task_stack_is_empty(&stack)) {
-            task_t task = task_pop(&stack);
-            if (unlikely(task_is_slice(task))) {
-                scan_slice(&stack, task);
-                continue;
-            }
-            __builtin_prefetch((void *)task);
-            __builtin_prefetch(live_map_word((void *)task));
-            fifo->ring[in++ % PREFETCH_DISTANCE] = (struct object *)task;
-        }
-        if (in == out) break;
-        mark_and_scan(worker, &stack, fifo->ring[out++ % PREFETCH_DISTANCE], alone);
-    }
-    fifo->in = in;
-    fifo->out = out;
-    worker->stack = stack;
-    return in != out || !task_stack_is_empty(&stack);
+    if (referent && !is_marked(referent) && !references_discover(worker, object))
+        push_slot(worker, scan_referent(object));
 }
 
 static void drain(struct worker *worker) {
-    struct fifo fifo = {0};
-    while (mark_batch(worker, &fifo, workers_alone())) workers_share(worker, WORKERS_BATCH);
+    struct mark_fifo fifo;
+    fifo.in = fifo.out = 0;
+    while (fifo.in != fifo.out || !task_stack_is_empty(&worker->stack)) {
+        workers_share(worker, WORKERS_BATCH);
+        make_room(&worker->stack);
+        design->loop(worker, &fifo, design->prefetch_distance);
+    }
+}
+
+static void push_overflow(struct worker *worker, size_t job) { overflow_take(job, push, worker); }
+
+/* Each round scans something before its stacks can fill, so the rounds end. */
+static void close_over(size_t jobs, void (*do_job)(struct worker *worker, size_t job)) {
+    workers_run(jobs, do_job, drain);
+    while ((jobs = overflow_make_jobs())) workers_run(jobs, push_overflow, drain);
 }
 
 struct root_visitor {
@@ -93,7 +100,7 @@ struct root_visitor {
 };
 
 static struct object *push_root(struct gc_visitor *visitor, struct object *object) {
-    task_push(&((struct root_visitor *)visitor)->worker->stack, (task_t)object);
+    if (admit(object)) push(((struct root_visitor *)visitor)->worker, object);
     return object;
 }
 
@@ -102,15 +109,18 @@ static void push_roots(struct worker *worker, size_t job) {
 }
 
 static struct object *if_marked(UNUSED struct gc_visitor *visitor, struct object *object) {
-    return live_map_test(object) ? object : NULL;
+    return is_marked(object) ? object : NULL;
 }
 
-static task_t task_for(struct ref_slot *slot) { return (task_t)ref_load(slot); }
+static void keep_alive(struct ref_slot *slot) { push_slot(workers_at(0), slot); }
+static void complete(void) { close_over(0, NULL); }
 
-void mark_heap(bool clear_soft) {
+void mark_heap(const struct mark_design *chosen, bool clear_soft) {
+    design = chosen;
     references_begin(clear_soft);
-    workers_run(mutator_root_jobs(), push_roots, drain);
+    close_over(mutator_root_jobs(), push_roots);
     report_phase("Marking Phase");
-    references_process(&(struct reference_tracer){{if_marked}, ref_store_raw, task_for, drain});
+    references_process(
+        &(struct reference_tracer){{if_marked}, ref_store_raw, keep_alive, complete});
     report_phase("Reference Processing");
 }

@@ -2,10 +2,40 @@
 #ifndef WINNOW_MARK_H
 #define WINNOW_MARK_H
 
-#include "base/base.h"
+#include "gc/common/workers.h"
 
-/* Marks all that is live in the live map, which the caller has cleared, and processes references.
- * No object moves. */
-void mark_heap(bool clear_soft);
+enum mark_order {
+    MARK_NODE_ORDER, /* an object is marked when found, and pushed only once */
+    MARK_EDGE_ORDER, /* every reference is pushed, and tested when it is popped */
+};
+
+enum mark_state {
+    MARK_IN_HEADER,       /* header_marks.h */
+    MARK_IN_BITMAP,       /* live_map.h: the bit of the object's header */
+    MARK_WHOLE_IN_BITMAP, /* live_map.h: all of the object's bits */
+};
+
+enum { MARK_FIFO_SIZE = 64 };
+
+struct mark_fifo {
+    task_t ring[MARK_FIFO_SIZE];
+    unsigned in, out;
+};
+
+/* Does a batch of the worker's tasks. A collector makes one with MARK_DEFINE_LOOP. */
+typedef void mark_loop_fn(struct worker *worker, struct mark_fifo *fifo, unsigned distance);
+
+struct mark_design {
+    enum mark_order order;
+    enum mark_state state;
+    unsigned prefetch_distance; /* at most MARK_FIFO_SIZE */
+    mark_loop_fn *loop;         /* made for the three above */
+};
+
+char *mark_init(void); /* NULL, or a complaint that the caller frees */
+
+/* Marks all that is live, and processes references. The caller has unmarked everything. No object
+ * moves. */
+void mark_heap(const struct mark_design *design, bool clear_soft);
 
 #endif

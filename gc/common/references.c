@@ -48,7 +48,7 @@ static void settle(struct processing *p, struct object *reference, enum gc_kind 
         tracer->store(referent, survivor);
     } else {
         /* Only pushed, so that all finalizable objects that died together are found dead. */
-        task_push(&workers_at(0)->stack, tracer->task_for(referent));
+        tracer->keep_alive(referent);
         tracer->store(next_of(reference), reference);
     }
     if (!survivor) make_pending(p, reference);
@@ -69,7 +69,7 @@ void references_process(struct reference_tracer *tracer) {
         settle_all(&p, GC_WEAK_REFERENCE);
         settle_all(&p, GC_FINAL_REFERENCE);
         if (task_stack_is_empty(&workers_at(0)->stack)) break;
-        workers_run(0, NULL, tracer->drain);
+        tracer->complete();
     }
     settle_all(&p, GC_PHANTOM_REFERENCE);
     gc_embedder->visit_weak_roots(&tracer->survivor);

@@ -9,8 +9,8 @@
 struct reference_tracer {
     struct gc_visitor survivor; /* gives an object's new address, or NULL if it was not reached */
     void (*store)(struct ref_slot *slot, const struct object *value);
-    task_t (*task_for)(struct ref_slot *slot); /* one that keeps the slot's object alive */
-    void (*drain)(struct worker *worker);
+    void (*keep_alive)(struct ref_slot *slot); /* gives worker 0 a task for the slot's object */
+    void (*complete)(void);                    /* does those tasks, and all that follow from them */
 };
 
 /* Before a trace. A soft reference that is not to be cleared is a strong one. */

@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/os.h"
 #include "gc/common/collector.h"
+#include "gc/common/overflow.h"
 #include "gc/common/sizing.h"
 #include "gc/common/workers.h"
 
@@ -38,7 +39,7 @@ struct gc_statistics gc_statistics(void) {
     statistics.used = MIN(statistics.used, sizing.maximum);
     statistics.committed = MAX(statistics.committed, MAX(statistics.used, sizing.initial));
     statistics.committed = MIN(statistics.committed, sizing.maximum);
-    statistics.side_bytes += workers_side_bytes();
+    statistics.side_bytes += workers_side_bytes() + overflow_side_bytes();
     return statistics;
 }
 

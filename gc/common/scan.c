@@ -1,28 +1,45 @@
 /* Summarizes a type for the scanner. */
 #include "gc/common/scan.h"
 
+#include "base/os.h"
 #include "gc/common/collector.h"
 
-static enum scan_pattern summarize_instance(struct gc_type *type) {
+static bool uses_descriptors;
+
+void scan_use_descriptors(void) { uses_descriptors = true; }
+
+static uint32_t bitmap_of(const struct gc_type *type) {
     uint32_t bits = 0;
     for (uint32_t i = 0; i < type->ref_count; i++) {
-        size_t slot = (size_t)(type->ref_offsets[i] - OBJECT_HEADER_SIZE) / sizeof(struct ref_slot);
-        if (slot >= 32) return SCAN_OFFSETS;
-        bits |= 1U << slot;
+        int32_t offset = type->ref_offsets[i];
+        size_t distance = (size_t)(offset < 0 ? -offset - 1 : offset - OBJECT_HEADER_SIZE);
+        if (distance / sizeof(struct ref_slot) >= SCAN_BITMAP_SLOTS) return SCAN_NO_BITMAP;
+        bits |= 1U << (distance / sizeof(struct ref_slot));
     }
-    type->scan_bits = bits;
-    return SCAN_BITMAP;
+    return bits;
+}
+
+enum scan_pattern scan_summarize(struct gc_type *type) {
+    int32_t lowest = type->ref_count ? MIN(type->ref_offsets[0], 0) : 0;
+    type->prefix = (uint32_t)align_up((size_t)-lowest, OBJECT_ALIGNMENT);
+    type->scan_bits = type->kind <= GC_PRIMITIVE_ARRAY ? bitmap_of(type) : SCAN_NO_BITMAP;
+
+    if (type->kind == GC_PRIMITIVE_ARRAY) return SCAN_PRIMITIVE_ARRAY;
+    if (type->kind == GC_REF_ARRAY) return SCAN_REF_ARRAY;
+    if (type->scan_bits == 0) return SCAN_NO_REFS;
+    for (unsigned i = 0; i < COUNT_OF(scan_common_bits); i++)
+        if (type->scan_bits == scan_common_bits[i]) return SCAN_COMMON + i;
+    return SCAN_OTHER;
 }
 
 unsigned gc_type_prepare(struct gc_type *type) {
-    type->scan_bits = 0;
-    switch (type->kind) {
-    case GC_INSTANCE: return summarize_instance(type);
-    case GC_PRIMITIVE_ARRAY: return SCAN_PRIMITIVE_ARRAY;
-    case GC_REF_ARRAY: return SCAN_REF_ARRAY;
-    case GC_SELF_DESCRIBED: return SCAN_SELF_DESCRIBED;
-    default: return SCAN_REFERENCE;
+    enum scan_pattern pattern = scan_summarize(type);
+    if (uses_descriptors) {
+        struct gc_type *descriptor = os_allocate_low(sizeof *descriptor);
+        *descriptor = *type;
+        type->descriptor = (uint32_t)(uintptr_t)descriptor;
     }
+    return pattern;
 }
 
 struct ref_slot *scan_referent(struct object *reference) {

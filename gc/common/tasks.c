@@ -4,18 +4,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_CAPACITY = 1024, KEPT_CAPACITY = 64 * 1024 };
+enum { KEPT_CAPACITY = 64 * 1024 };
 
 static _Atomic size_t total_capacity;
 
-struct task_stack task_stack_grown(struct task_stack stack) {
-    size_t count = (size_t)(stack.top - stack.bottom);
-    size_t old_capacity = (size_t)(stack.end - stack.memory);
-    size_t capacity = MAX(MAX(2 * count, old_capacity), FIRST_CAPACITY);
-    if (stack.bottom != stack.memory) memmove(stack.memory, stack.bottom, count * sizeof(task_t));
-    task_t *memory = xrealloc(stack.memory, capacity * sizeof(task_t));
-    total_capacity += capacity - old_capacity;
-    return (struct task_stack){memory + count, memory, memory + capacity, memory};
+void task_stack_resize(struct task_stack *stack, size_t capacity) {
+    size_t count = (size_t)(stack->top - stack->bottom);
+    size_t old_capacity = (size_t)(stack->end - stack->memory);
+    task_t *memory = stack->memory;
+    if (stack->bottom != memory) memmove(memory, stack->bottom, count * sizeof *memory);
+    if (capacity > old_capacity) {
+        memory = xrealloc(memory, capacity * sizeof *memory);
+        total_capacity += capacity - old_capacity;
+    }
+    *stack =
+        (struct task_stack){memory + count, memory, memory + MAX(capacity, old_capacity), memory};
 }
 
 void task_stack_shrink(struct task_stack *stack) {
@@ -51,7 +54,8 @@ bool task_steal(struct task_stack *stack, struct task_deque *victim) {
             loot[i] = atomic_load_explicit(&victim->ring[(head + i) % TASK_DEQUE_SIZE],
                                            memory_order_relaxed);
         if (!atomic_compare_exchange_strong(&victim->head, &head, head + count)) continue;
-        for (uint32_t i = 0; i < count; i++) task_push(stack, loot[i]);
+        task_stack_reserve(stack, count);
+        for (uint32_t i = 0; i < count; i++) *stack->top++ = loot[i];
         return true;
     }
 }

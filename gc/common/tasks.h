@@ -11,12 +11,12 @@
 /* An address, whose meaning is the tracer's; or, if odd, the rest of a long array. */
 typedef uint64_t task_t;
 
-/* bottom <= top <= end. Tracing loops copy it to a local, which the compiler keeps in registers. */
+/* bottom <= top <= end. Tracing loops keep `top` in a register, and test for room once per scan. */
 struct task_stack {
     task_t *top, *bottom, *end, *memory;
 };
 
-enum { TASK_DEQUE_SIZE = 256, TASK_SLICE_SLOTS = 512 };
+enum { TASK_DEQUE_SIZE = 256, TASK_SLICE_SLOTS = 512, TASK_MOST_PER_SCAN = TASK_SLICE_SLOTS + 1 };
 
 struct task_deque {
     _Alignas(64) _Atomic uint32_t head;
@@ -24,7 +24,7 @@ struct task_deque {
     _Atomic task_t ring[TASK_DEQUE_SIZE];
 };
 
-struct task_stack task_stack_grown(struct task_stack stack);
+void task_stack_resize(struct task_stack *stack, size_t capacity); /* it never shrinks */
 void task_stack_shrink(struct task_stack *stack); /* if it is large; it must be empty */
 size_t task_stack_total_bytes(void);
 
@@ -32,12 +32,14 @@ ALWAYS_INLINE bool task_stack_is_empty(const struct task_stack *stack) {
     return stack->top == stack->bottom;
 }
 
-ALWAYS_INLINE void task_push(struct task_stack *stack, task_t task) {
-    if (unlikely(stack->top == stack->end)) *stack = task_stack_grown(*stack);
-    *stack->top++ = task;
+ALWAYS_INLINE size_t task_stack_room(const struct task_stack *stack) {
+    return (size_t)(stack->end - stack->top);
 }
 
-ALWAYS_INLINE task_t task_pop(struct task_stack *stack) { return *--stack->top; }
+ALWAYS_INLINE void task_stack_reserve(struct task_stack *stack, size_t room) {
+    if (unlikely(task_stack_room(stack) < room))
+        task_stack_resize(stack, 2 * ((size_t)(stack->top - stack->bottom) + room));
+}
 
 static inline bool task_deque_is_empty(const struct task_deque *deque) {
     return deque->head == deque->tail;
@@ -57,17 +59,20 @@ struct slot_range {
     struct ref_slot *from, *to;
 };
 
-/* The slots to scan now. The rest of the array goes back on the stack. */
-ALWAYS_INLINE struct slot_range task_open_slice(struct task_stack *stack, task_t task) {
+ALWAYS_INLINE struct slot_range task_slice_rest(task_t task) {
     struct object *array = ref_decode((uint32_t)(task >> 32));
-    uint32_t first = (uint32_t)task >> 1;
-    uint32_t end = (uint32_t)array_length(array);
-    if (end - first > TASK_SLICE_SLOTS) {
-        end = first + TASK_SLICE_SLOTS;
-        task_push(stack, task_slice(array, end));
-    }
     struct ref_slot *slots = array_data(array);
-    return (struct slot_range){slots + first, slots + end};
+    return (struct slot_range){slots + ((uint32_t)task >> 1), slots + array_length(array)};
+}
+
+/* The slots to scan now. The rest of the array goes back on the stack, which has room. */
+ALWAYS_INLINE struct slot_range task_open_slice(task_t **top, task_t task) {
+    struct slot_range slots = task_slice_rest(task);
+    if (slots.to - slots.from > TASK_SLICE_SLOTS) {
+        slots.to = slots.from + TASK_SLICE_SLOTS;
+        *(*top)++ = task + (TASK_SLICE_SLOTS << 1);
+    }
+    return slots;
 }
 
 #endif

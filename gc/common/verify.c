@@ -38,7 +38,7 @@ static const char *check_header(const struct object *object) {
     if (!may_be_type(object->type)) return "its header holds no type";
     struct gc_type type = *object_type(object);
     if (type.kind > GC_PHANTOM_REFERENCE) return "its type is of no known kind";
-    if (gc_type_prepare(&type) != scan_pattern_of(object->type) ||
+    if (scan_summarize(&type) != scan_pattern_of(object->type) ||
         type.scan_bits != object_type(object)->scan_bits)
         return "its type is not prepared and aligned for the scanner";
     if (type.kind == GC_SELF_DESCRIBED && !may_be_type((uintptr_t)scan_own_type(object, &type)))
@@ -83,7 +83,7 @@ void verify_heap(const char *when) {
     gc_embedder->visit_weak_roots(&v.visitor);
     while (v.stack.count) {
         v.holder = vector_pop(&v.stack);
-        scan_object(v.holder, check_slot, &v);
+        scan_plainly(v.holder, check_slot, &v);
     }
     vector_free(&v.stack);
     os_release(v.visited, VISITED_BYTES);

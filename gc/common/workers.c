@@ -37,9 +37,9 @@ static struct {
     size_t jobs;
     void (*do_job)(struct worker *worker, size_t job);
     void (*drain)(struct worker *worker);
-    bool alone;
     size_t work_alone;
 } phase;
+bool workers_recruited;
 
 static _Alignas(64) _Atomic size_t next_job;
 static _Alignas(64) _Atomic uint32_t active;
@@ -73,8 +73,6 @@ struct worker *workers_at(unsigned id) {
 
 size_t workers_side_bytes(void) { return (pool_size * sizeof *pool) + task_stack_total_bytes(); }
 
-bool workers_alone(void) { return phase.alone; }
-
 void workers_back_off(unsigned *attempts) {
     if (++*attempts < SPINS) {
         __builtin_ia32_pause();
@@ -99,7 +97,7 @@ static void work(struct worker *worker) {
         phase.do_job(worker, job);
         drain(worker);
     }
-    while (!phase.alone && steal(worker)) drain(worker);
+    while (workers_recruited && steal(worker)) drain(worker);
 }
 
 static bool join(void) {
@@ -147,7 +145,7 @@ static void run_helper(void *argument) {
 }
 
 static void recruit(void) {
-    phase.alone = false;
+    workers_recruited = true;
     active = 1;
     recruitments++;
     if (helpers_started) {
@@ -160,7 +158,7 @@ static void recruit(void) {
 }
 
 void workers_share(struct worker *worker, size_t work) {
-    if (phase.alone) {
+    if (!workers_recruited) {
         phase.work_alone += work;
         if (pool_size == 1 || phase.work_alone < RECRUIT_AFTER) return;
         recruit();
@@ -170,10 +168,11 @@ void workers_share(struct worker *worker, size_t work) {
 
 void workers_run(size_t jobs, void (*do_job)(struct worker *worker, size_t job),
                  void (*drain)(struct worker *worker)) {
-    phase = (__typeof__(phase)){.jobs = jobs, .do_job = do_job, .drain = drain, .alone = true};
+    phase = (__typeof__(phase)){.jobs = jobs, .do_job = do_job, .drain = drain};
     next_job = 0;
     struct worker *first = workers_at(0);
     work(first);
-    if (!phase.alone) leave_and_steal_until_done(first);
+    if (workers_recruited) leave_and_steal_until_done(first);
+    workers_recruited = false;
     for (unsigned i = 0; i < pool_size; i++) task_stack_shrink(&pool[i].stack);
 }

@@ -35,7 +35,11 @@ void workers_run(size_t jobs, void (*do_job)(struct worker *worker, size_t job),
 enum { WORKERS_BATCH = 128 };
 void workers_share(struct worker *worker, size_t work);
 
-bool workers_alone(void); /* is worker 0 still the only one in this phase? */
+/* Is worker 0 still the only one in this phase? Between phases it is. */
+static inline bool workers_alone(void) {
+    extern bool workers_recruited;
+    return !workers_recruited;
+}
 
 /* For a short wait on another worker. `attempts` starts at 0. */
 void workers_back_off(unsigned *attempts);

@@ -15,11 +15,11 @@ enum {
     CLASS_LARGE = CLASS_COUNT, /* not a class: an object with pages of its own */
 };
 
-/* The cells between a run's limit and its block's end are not yet swept. */
+/* A run's limit and its sweep state are the struct cells (sweep.h) for the rest of its block. */
 struct ms_mutator {
     struct mutator mutator;
     struct bump runs[CLASS_COUNT];
-    uint32_t block_ends[CLASS_COUNT]; /* compressed */
+    uint32_t sweep_states[CLASS_COUNT];
 };
 
 static_assert(sizeof(struct ms_mutator) <= sizeof(struct gc_mutator), "a mutator must fit");

@@ -3,24 +3,28 @@
  * A block holds cells of one size class; a large object has pages of its own. Where the thesis
  * threads free cells into a list, a thread here zeroes a whole run of them and bumps through it.
  *
- * Invariant, between cycles: in the part of a block that no thread has swept yet, a cell is in use
- * exactly if its first bit in the live map is set. Free pages have no bits set, so a new block is
- * simply one long run. Each part is handed out once per cycle.
+ * Invariant, between cycles: in the part of a block that no thread has been given yet, every cell
+ * in use is marked. Each part is handed out once per cycle.
  *
- *   1. Mark     stopped  Clear the live map, and mark (gc/common/mark.c).
+ *   1. Mark     stopped  Unmark everything, and mark (gc/common/mark.c).
  *   2. Release  stopped  Free the spans with no mark, and queue the blocks that have free cells.
  *   3. Sweep    running  A thread finds each run in its block just before it allocates from it.
  *
- * Objects never move, and no mutator runs while we mark: there is no barrier, and pins are free. */
+ * Objects never move, and no mutator runs while we mark: there is no barrier, and pins are free.
+ * design.c has the flags that choose among the thesis's designs. */
 #include "gc/common/collector.h"
+#include "gc/common/header_marks.h"
 #include "gc/common/live_map.h"
-#include "gc/common/mark.h"
+#include "gc/common/overflow.h"
 #include "gc/common/report.h"
 #include "gc/common/sizing.h"
 #include "gc/common/space.h"
 #include "gc/common/stress.h"
+#include "gc/layout.h"
 #include "gc/ms/classes.h"
+#include "gc/ms/design.h"
 #include "gc/ms/pages.h"
+#include "gc/ms/sweep.h"
 
 #include <pthread.h>
 #include <string.h>
@@ -30,19 +34,19 @@ COLLECTOR_EMBED_BITCODE(ms);
 
 #define SMALLEST_BLOCK (16 * KB)
 #define LARGEST_BLOCK (64 * KB)
+#define LARGEST_PREFIX (1 * MB)
 #define FIRST_ALLOWANCE (12 * MB) /* fits a last-level cache */
 
 enum { NEGLIGIBLE_DIVISOR = 16 }; /* this part of a block may go unused */
 
-/* Cells that no thread has swept. */
-struct unswept {
-    char *start, *end;
+struct queued {
+    struct cells cells;
     size_t free_bytes; /* not yet counted as used */
 };
 
 /* The lock guards the queues and the pages outside pauses. Its holder never waits for a pause. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static VECTOR(struct unswept) queues[CLASS_COUNT];
+static VECTOR(struct queued) queues[CLASS_COUNT];
 static _Atomic size_t used; /* live at the last cycle, or handed to a thread since */
 
 /* Written only in pauses. */
@@ -61,7 +65,7 @@ static void resize(size_t request) {
 }
 
 static bool init(void) {
-    if (!pages_init(sizing.maximum) || !live_map_init()) return false;
+    if (!pages_init(sizing.maximum) || !live_map_init() || !overflow_init()) return false;
     allowance = FIRST_ALLOWANCE;
     resize(0);
     return true;
@@ -87,44 +91,42 @@ static char *take_zeroed_span(size_t bytes, unsigned size_class) {
     return start;
 }
 
-static struct unswept dequeue(unsigned size_class) {
+/* Their start is NULL if the queue is empty. */
+static struct cells dequeue(unsigned size_class) {
     pthread_mutex_lock(&lock);
-    struct unswept cells = {0};
-    if (queues[size_class].count) cells = vector_pop(&queues[size_class]);
+    struct queued block = {0};
+    if (queues[size_class].count) block = vector_pop(&queues[size_class]);
     pthread_mutex_unlock(&lock);
-    used += cells.free_bytes;
-    return cells;
+    used += block.free_bytes;
+    return block.cells;
 }
 
-/* The first run of free cells in [from, end), which is empty if there is none. */
-static struct bump find_run(char *from, char *end, size_t cell) {
-    while (from < end && live_map_test(from)) from += cell;
-    return (struct bump){from, live_map_next_live(from, end)};
-}
-
-static void adopt_run(struct ms_mutator *t, unsigned size_class, struct bump run, char *block_end) {
-    size_t cell = class_cell_bytes(size_class);
+static void adopt_run(struct ms_mutator *t, unsigned size_class, struct bump run,
+                      struct cells rest) {
     size_t bytes = (size_t)(run.limit - run.cursor);
     size_t most = stress_limit_buffer(bytes);
-    if (unlikely(most < bytes)) bytes = MAX(most / cell, 1) * cell;
+    if (unlikely(most < bytes)) {
+        size_t cell = class_cell_bytes(size_class);
+        bytes = MAX(most / cell, 1) * cell;
+        sweep_put_back(&rest, (struct bump){run.cursor + bytes, run.limit});
+    }
     stress_count(bytes);
     t->runs[size_class] = (struct bump){run.cursor, run.cursor + bytes};
-    t->block_ends[size_class] = ref_encode((struct object *)block_end);
+    t->sweep_states[size_class] = rest.state;
 }
 
-static struct unswept rest_of_block(const struct ms_mutator *t, unsigned size_class) {
-    return (struct unswept){t->runs[size_class].cursor,
-                            (char *)ref_decode(t->block_ends[size_class]), 0};
+static struct cells rest_of_block(const struct ms_mutator *t, unsigned size_class) {
+    return (struct cells){t->runs[size_class].limit, t->sweep_states[size_class]};
 }
 
 /* Sweeps on in the thread's block, then in queued ones, and only then takes a new one. */
 static bool refill(struct ms_mutator *t, unsigned size_class) {
     size_t cell = class_cell_bytes(size_class);
-    struct unswept cells = rest_of_block(t, size_class);
+    struct cells cells = rest_of_block(t, size_class);
     do {
-        struct bump run = find_run(cells.start, cells.end, cell);
+        struct bump run = sweep_next_run(&cells, cell);
         if (run.cursor < run.limit) {
-            adopt_run(t, size_class, run, cells.end);
+            adopt_run(t, size_class, run, cells);
             memset(run.cursor, 0, (size_t)(t->runs[size_class].limit - run.cursor));
             return true;
         }
@@ -135,7 +137,7 @@ static bool refill(struct ms_mutator *t, unsigned size_class) {
     char *block = take_zeroed_span(bytes, size_class);
     if (!block) return false;
     char *end = cells_end(block, bytes, cell);
-    adopt_run(t, size_class, (struct bump){block, end}, end);
+    adopt_run(t, size_class, (struct bump){block, end}, sweep_open(end, end, cell));
     return true;
 }
 
@@ -162,53 +164,45 @@ static void retire(struct mutator *m) {
     struct ms_mutator *t = (struct ms_mutator *)m;
     pthread_mutex_lock(&lock);
     for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
-        struct unswept cells = rest_of_block(t, size_class);
-        if (cells.start < cells.end) vector_push(&queues[size_class], cells);
+        struct cells cells = rest_of_block(t, size_class);
+        sweep_put_back(&cells, t->runs[size_class]);
+        if (!sweep_is_done(cells)) vector_push(&queues[size_class], (struct queued){cells, 0});
     }
     pthread_mutex_unlock(&lock);
     memset(t->runs, 0, sizeof t->runs);
-    memset(t->block_ends, 0, sizeof t->block_ends);
+    memset(t->sweep_states, 0, sizeof t->sweep_states);
     marks_are_current = false; /* every pause begins here */
-}
-
-static size_t live_cell_bytes(struct span block, const char *end, size_t cell) {
-    if (cell <= CLASS_EXACT_BYTES) return live_map_count(block.start, block.end);
-    size_t bytes = 0;
-    for (const char *at = block.start; at < end; at += cell) bytes += live_map_test(at) ? cell : 0;
-    return bytes;
-}
-
-static void poison_free_cells(char *from, char *end, size_t cell) {
-    for (struct bump run = {from, from}; run.limit < end; space_poison(run.cursor, run.limit))
-        run = find_run(run.limit, end, cell);
 }
 
 static bool keep_span(struct span span) {
     size_t bytes = (size_t)(span.end - span.start);
-    if (span.size_class == CLASS_LARGE) {
-        if (live_map_test(span.start)) used += bytes;
-        return live_map_test(span.start);
-    }
+    size_t marked = sweep_count_marked(span.start, span.end);
+    if (marked == 0) return false;
+    used += bytes;
+    if (span.size_class == CLASS_LARGE) return true;
+
     size_t cell = class_cell_bytes(span.size_class);
     char *end = cells_end(span.start, bytes, cell);
-    size_t live = live_cell_bytes(span, end, cell);
-    if (live == 0) return false;
-    if (CHECKED_BUILD) poison_free_cells(span.start, end, cell);
+    if (CHECKED_BUILD) sweep_poison(span.start, end, cell);
 
     /* In a nearly full block each run is a cell or two, and each costs a slow path. */
-    size_t free_bytes = (size_t)(end - span.start) - live;
-    if (!frugal && free_bytes < bytes / NEGLIGIBLE_DIVISOR) free_bytes = 0;
-    if (free_bytes)
-        vector_push(&queues[span.size_class], (struct unswept){span.start, end, free_bytes});
-    used += bytes - free_bytes;
+    size_t free_bytes = (size_t)(end - span.start) - (marked * cell);
+    if (free_bytes < (frugal ? cell : bytes / NEGLIGIBLE_DIVISOR)) return true;
+    vector_push(&queues[span.size_class],
+                (struct queued){sweep_open(span.start, end, cell), free_bytes});
+    used -= free_bytes;
     return true;
 }
 
 static enum effort collect(const struct request *request) {
     report_cycle_begin(true, request->cause);
     size_t spans_before = pages_used_bytes();
-    live_map_clear(pages_extent().start, pages_extent().end);
-    mark_heap(request->effort == EFFORT_LAST);
+    if (ms_marks_headers()) {
+        header_marks_advance();
+    } else {
+        live_map_clear(pages_extent().start, pages_extent().end);
+    }
+    mark_heap(&ms_design.marking, request->effort == EFFORT_LAST);
     marks_are_current = true;
 
     for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++)
@@ -231,16 +225,20 @@ static enum effort collect(const struct request *request) {
 static void measure(struct gc_statistics *statistics) {
     statistics->used = used;
     statistics->committed = capacity;
-    statistics->side_bytes = pages_side_bytes();
+    size_t extent = pages_peak_extent();
+    statistics->side_bytes =
+        pages_side_bytes() +
+        (ms_marks_headers() ? header_marks_bytes_for(extent) : live_map_bytes_for(extent));
 }
 
 static const char *check_address(const struct object *object) {
-    struct span span = pages_find(object, LARGEST_BLOCK);
+    struct span span = pages_find(object, LARGEST_PREFIX);
     if (!span.start) return "no object starts in that page";
     size_t offset = (size_t)((const char *)object - span.start);
-    if (span.size_class == CLASS_LARGE ? offset : offset % class_cell_bytes(span.size_class))
-        return "no cell starts there";
-    return marks_are_current && !live_map_test(object) ? "it is unmarked, and so free" : NULL;
+    if (span.size_class != CLASS_LARGE) offset %= class_cell_bytes(span.size_class);
+    if (offset && layout_policy() != LAYOUT_BIDIRECTIONAL) return "no cell starts there";
+    bool marked = ms_marks_headers() ? header_marks_test(object) : live_map_test(object);
+    return marks_are_current && !marked ? "it is unmarked, and so free" : NULL;
 }
 
 const struct collector ms_collector = {
@@ -248,6 +246,7 @@ const struct collector ms_collector = {
                   .weak_reads_are_plain = true},
     .title = "Mark-Sweep",
     .summary = "Segregated-fit mark-sweep, with prefetching and lazy sweeping",
+    .configure = ms_choose_design,
     .init = init,
     .allocate = allocate,
     .retire = retire,

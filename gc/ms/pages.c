@@ -5,7 +5,6 @@
 #include "gc/ms/pages.h"
 
 #include "base/vector.h"
-#include "gc/common/live_map.h"
 #include "gc/common/space.h"
 
 #include <string.h>
@@ -142,6 +141,6 @@ struct span pages_extent(void) { return (struct span){.start = base, .end = addr
 
 size_t pages_used_bytes(void) { return used * OS_PAGE; }
 
-size_t pages_side_bytes(void) {
-    return (peak_top * sizeof *table) + live_map_bytes_for(peak_top * OS_PAGE);
-}
+size_t pages_peak_extent(void) { return peak_top * OS_PAGE; }
+
+size_t pages_side_bytes(void) { return peak_top * sizeof *table; }

@@ -30,8 +30,9 @@ struct span pages_find(const void *address, size_t reach);
 
 struct span pages_extent(void); /* holds every span */
 
-/* These two need no lock. */
+/* These need no lock. */
 size_t pages_used_bytes(void);
-size_t pages_side_bytes(void); /* with the live map's part */
+size_t pages_peak_extent(void);
+size_t pages_side_bytes(void);
 
 #endif

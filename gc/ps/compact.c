@@ -14,7 +14,7 @@
  * lower chunks, and the lowest unfinished one never waits. */
 #include "gc/common/collector.h"
 #include "gc/common/live_map.h"
-#include "gc/common/mark.h"
+#include "gc/common/mark_loop.h"
 #include "gc/common/report.h"
 #include "gc/common/scan.h"
 #include "gc/common/workers.h"
@@ -165,10 +165,13 @@ static void compact(void) {
     workers_run(chunks.count, compact_chunk, NULL);
 }
 
+MARK_DEFINE_LOOP(mark_whole, MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, true, scan_by_bitmap2)
+static const struct mark_design marking = {MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, 16, mark_whole};
+
 void ps_compact(bool clear_soft, size_t most_waste) {
     struct space *spaces[] = {&ps_heap.old, &ps_heap.eden, ps_heap.from};
     for (size_t i = 0; i < COUNT_OF(spaces); i++) live_map_clear(spaces[i]->start, spaces[i]->top);
-    mark_heap(clear_soft);
+    mark_heap(&marking, clear_soft);
 
     size_t words = (size_t)(ps_heap.from->top - ps_heap.old.start) / LIVE_MAP_WORD_BYTES;
     size_t table_bytes = align_up((words + 1) * sizeof *destinations, OS_PAGE);

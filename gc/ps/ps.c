@@ -19,11 +19,13 @@
 
 #include "gc/common/collector.h"
 #include "gc/common/live_map.h"
+#include "gc/common/overflow.h"
 #include "gc/common/report.h"
 #include "gc/common/sizing.h"
 #include "gc/common/stress.h"
 #include "gc/common/tlab.h"
 #include "gc/common/workers.h"
+#include "gc/layout.h"
 #include "gc/ps/starts.h"
 
 #include <pthread.h>
@@ -100,6 +102,12 @@ static void resize_heap(size_t request) {
     space_trim(ps_heap.to, space_capacity(ps_heap.to));
 }
 
+static char *configure(void) {
+    if (layout_policy() != LAYOUT_BIDIRECTIONAL) return NULL;
+    return xstrdup("-XX:Layout=bidirectional needs -XX:GC=ms: ps walks objects by their headers, "
+                   "which must come first");
+}
+
 static char *place_space(struct space *space, char *start, size_t range) {
     space_init(space, start, range);
     return start + range;
@@ -120,7 +128,7 @@ static bool init(void) {
     size_t cards = 32 * GB / CARD_BYTES;
     if (!os_reserve_between(CARD_TABLE, CARD_TABLE + cards, cards)) return false;
     char *at = space_reserve_heap(old + eden + (2 * survivor));
-    if (!at || !starts_init() || !live_map_init()) return false;
+    if (!at || !starts_init() || !live_map_init() || !overflow_init()) return false;
     at = place_space(&ps_heap.old, at, old);
     at = place_space(&ps_heap.eden, at, eden);
     at = place_space(ps_heap.from = &ps_heap.survivors[0], at, survivor);
@@ -251,6 +259,7 @@ const struct collector ps_collector = {
                   .weak_reads_are_plain = true},
     .title = "Parallel",
     .summary = "Parallel Scavenge: generational copying, with sliding compaction",
+    .configure = configure,
     .init = init,
     .allocate = allocate,
     .allocate_pinned = allocate_pinned,

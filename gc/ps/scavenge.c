@@ -26,6 +26,7 @@ enum {
     LARGEST_IN_PLAB = PS_PLAB_BYTES / 8,
     STRIPE_CARDS = 512, /* one job */
     RUN_CARDS = 8,      /* scanned at once; more would outrun the prefetches */
+    RUN_SLOTS = RUN_CARDS * CARD_BYTES / sizeof(struct ref_slot),
 };
 
 struct plab {
@@ -41,36 +42,40 @@ static char *old_top_before; /* cards above it belong to this scavenge's promoti
 
 /* All that the copying loop needs, in a local that the compiler can keep in registers. */
 struct scavenger {
-    struct task_stack stack;
+    task_t *top;
     const char *young;
     struct plabs *plabs;
     struct worker *worker;
     bool alone;
 };
 
-ALWAYS_INLINE struct scavenger scavenger_open(struct worker *worker) {
-    return (struct scavenger){worker->stack, ps_heap.eden.start, &plabs[worker->id], worker,
+/* Its stack has room for so many tasks. */
+ALWAYS_INLINE struct scavenger scavenger_open(struct worker *worker, size_t room) {
+    task_stack_reserve(&worker->stack, room);
+    return (struct scavenger){worker->stack.top, ps_heap.eden.start, &plabs[worker->id], worker,
                               workers_alone()};
 }
 
-ALWAYS_INLINE void scavenger_close(const struct scavenger *s) { s->worker->stack = s->stack; }
+ALWAYS_INLINE void scavenger_close(const struct scavenger *s) { s->worker->stack.top = s->top; }
 
 ALWAYS_INLINE _Atomic uint64_t *header_of(struct object *object) {
     return (_Atomic uint64_t *)object;
 }
 
+/* Null, old and young come in no order that a processor could predict, so there is no branch. */
 ALWAYS_INLINE void push_if_young(void *scavenger, struct ref_slot *slot) {
     struct scavenger *s = scavenger;
     const char *object = (const char *)ref_load(slot);
-    if (object < s->young) return;
-    __builtin_prefetch(object, 1);
-    task_push(&s->stack, (task_t)slot);
+    __builtin_prefetch(MAX(object, s->young), 1);
+    *s->top = (task_t)slot;
+    s->top += object >= s->young;
 }
 
 static NOINLINE void scan_unusual(struct worker *worker, struct object *copy) {
-    struct scavenger s = scavenger_open(worker);
-    scan_offsets(copy, push_if_young, &s);
-    if (scan_pattern_of(copy->type) == SCAN_REFERENCE) {
+    const struct gc_type *type = scan_own_type(copy, object_type(copy));
+    struct scavenger s = scavenger_open(worker, type->ref_count + 1);
+    scan_offsets(copy, type, push_if_young, &s);
+    if (scan_is_reference(type)) {
         struct ref_slot *referent = scan_referent(copy);
         if (ps_is_young(ref_load(referent)) && !references_discover(worker, copy))
             push_if_young(&s, referent);
@@ -79,20 +84,20 @@ static NOINLINE void scan_unusual(struct worker *worker, struct object *copy) {
 }
 
 ALWAYS_INLINE void scan_slice(struct scavenger *s, task_t slice) {
-    struct slot_range slots = task_open_slice(&s->stack, slice);
-    while (slots.to > slots.from) push_if_young(s, --slots.to);
+    struct slot_range slots = task_open_slice(&s->top, slice);
+    scan_slots(slots.from, slots.to, push_if_young, s);
 }
 
 ALWAYS_INLINE void scan_copy(struct scavenger *s, struct object *copy, uint32_t type) {
-    enum scan_pattern pattern = scan_pattern_of(type);
-    if (likely(pattern == SCAN_BITMAP)) {
-        scan_bitmap(copy, type, push_if_young, s);
-    } else if (pattern == SCAN_REF_ARRAY) {
+    uint32_t bits = scan_type(type)->scan_bits;
+    if (likely(bits != SCAN_NO_BITMAP)) {
+        scan_bitmap(copy, bits, push_if_young, s);
+    } else if (likely(scan_pattern_of(type) == SCAN_REF_ARRAY)) {
         scan_slice(s, task_slice(copy, 0));
-    } else if (pattern != SCAN_PRIMITIVE_ARRAY) {
+    } else {
         scavenger_close(s);
         scan_unusual(s->worker, copy);
-        s->stack = s->worker->stack;
+        s->top = s->worker->stack.top;
     }
 }
 
@@ -141,7 +146,7 @@ static NOINLINE struct object *copy_slowly(struct worker *worker, struct object 
                                            uint64_t header, size_t size) {
     if (!workers_alone() && !atomic_compare_exchange_strong(header_of(object), &header, FORWARDED))
         return await_copy(object);
-    struct scavenger s = scavenger_open(worker);
+    struct scavenger s = scavenger_open(worker, TASK_MOST_PER_SCAN);
     struct object *copy = find_room(s.plabs, size, is_tenured(&s, header));
     atomic_store_explicit(header_of(object), (uint64_t)copy | FORWARDED, memory_order_relaxed);
     memcpy(copy + 1, object + 1, size - sizeof *copy);
@@ -166,7 +171,7 @@ ALWAYS_INLINE struct object *evacuate(struct scavenger *s, struct object *object
     if (unlikely(size > SHORT_COPY || (uintptr_t)room + size > (uintptr_t)plab->limit)) {
         scavenger_close(s);
         struct object *copy = copy_slowly(s->worker, object, header, size);
-        s->stack = s->worker->stack;
+        s->top = s->worker->stack.top;
         return copy;
     }
 
@@ -194,9 +199,10 @@ ALWAYS_INLINE void store_and_remember(struct ref_slot *slot, const struct object
 }
 
 static NOINLINE void scavenge_batch(struct worker *worker) {
-    struct scavenger s = scavenger_open(worker);
-    for (unsigned budget = WORKERS_BATCH; budget && !task_stack_is_empty(&s.stack); budget--) {
-        task_t task = task_pop(&s.stack);
+    struct scavenger s = scavenger_open(worker, TASK_MOST_PER_SCAN);
+    for (unsigned budget = WORKERS_BATCH; budget && s.top > worker->stack.bottom; budget--) {
+        if (unlikely(worker->stack.end - s.top < TASK_MOST_PER_SCAN)) break;
+        task_t task = *--s.top;
         if (unlikely(task_is_slice(task))) {
             scan_slice(&s, task);
         } else {
@@ -239,7 +245,8 @@ ALWAYS_INLINE void scan_within_run(struct run *run, struct object *object) {
 /* `previous` is any object that starts before the run, or NULL. Returns one for the next run. */
 static struct object *scan_run(struct worker *worker, char *low, char *high,
                                struct object *previous) {
-    struct run run = {scavenger_open(worker), (struct ref_slot *)low, (struct ref_slot *)high};
+    struct run run = {scavenger_open(worker, RUN_SLOTS), (struct ref_slot *)low,
+                      (struct ref_slot *)high};
     if (!previous || (char *)previous + scan_size(previous) <= low)
         previous = starts_last_before(low, ps_heap.old.start);
     if (previous) scan_within_run(&run, previous);
@@ -283,7 +290,8 @@ struct root_visitor {
 
 static struct object *evacuate_root(struct gc_visitor *visitor, struct object *object) {
     if (!ps_is_young(object)) return object;
-    struct scavenger s = scavenger_open(((struct root_visitor *)visitor)->worker);
+    struct scavenger s =
+        scavenger_open(((struct root_visitor *)visitor)->worker, TASK_MOST_PER_SCAN);
     struct object *copy = evacuate(&s, object);
     scavenger_close(&s);
     return copy;
@@ -306,7 +314,13 @@ static void store(struct ref_slot *slot, const struct object *value) {
     store_and_remember(slot, value, ps_heap.eden.start);
 }
 
-static task_t task_for(struct ref_slot *slot) { return (task_t)slot; }
+static void keep_alive(struct ref_slot *slot) {
+    struct scavenger s = scavenger_open(workers_at(0), 1);
+    push_if_young(&s, slot);
+    scavenger_close(&s);
+}
+
+static void complete(void) { workers_run(0, NULL, drain); }
 
 /* The last PLAB of a space gives back what it did not use. */
 static void retire_plab(struct plab *plab, struct space *space) {
@@ -324,7 +338,7 @@ void ps_scavenge(unsigned tenuring_age) {
 
     references_begin(false);
     workers_run(mutator_root_jobs() + stripes, do_job, drain);
-    references_process(&(struct reference_tracer){{if_survived}, store, task_for, drain});
+    references_process(&(struct reference_tracer){{if_survived}, store, keep_alive, complete});
 
     for (unsigned i = 0; i < workers_count(); i++) {
         retire_plab(&plabs[i].survivor, ps_heap.to);

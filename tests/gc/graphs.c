@@ -30,9 +30,10 @@ static struct object *add_random(struct graph *g) {
     struct toy_thread *t = g->thread;
     uint32_t choice = toy_random(t, 2000);
     if (choice == 0) return add(g, toy_new_refs(t, toy_random(t, 30000)), 0);
-    if (choice < 20) return add(g, toy_new_self_described(t, toy_random(t, TOY_SHAPES)), 0);
+    if (choice < 6) return add(g, toy_new_self_described(t, toy_random(t, TOY_SHAPES)), 0);
     if (choice < 100) return add(g, toy_new_wide(t), 0);
     if (choice < 500) return add(g, toy_new_refs(t, toy_random(t, 30)), 0);
+    if (choice >= 1700) return add(g, toy_new_patterned(t, toy_random(t, TOY_PATTERNS)), 0);
     if (choice >= 800) return add(g, toy_new_pair(t), 0);
     size_t length = toy_random(t, choice < 503 ? 20000 : 300);
     return add(g, toy_new_bytes(t, length), length);
@@ -70,11 +71,16 @@ static void link_to(struct graph *g, struct object *value) {
     shadow_slots(g, holder)[index] = toy_tag(value);
 }
 
+static bool are_adjacent(const struct object *object, size_t first, size_t count) {
+    return toy_slot(object, first + count - 1) == toy_slot(object, first) + count - 1;
+}
+
 static void copy_slots(struct graph *g) {
     struct object *to = pick(g, true), *from = pick(g, true);
     size_t to_index = random_slot(g, to), from_index = random_slot(g, from);
     size_t count = MIN(toy_slot_count(to) - to_index, toy_slot_count(from) - from_index);
     count = MIN(count, 300);
+    while (!are_adjacent(to, to_index, count) || !are_adjacent(from, from_index, count)) count--;
     EXPECT(gc.fast.try_copy(&g->thread->mutator, to, toy_slot(to, to_index),
                             toy_slot(from, from_index), count));
     memmove(shadow_slots(g, to) + to_index, shadow_slots(g, from) + from_index,

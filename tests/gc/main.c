@@ -12,7 +12,7 @@
 
 enum { TIME_LIMIT_SECONDS = 120 };
 
-enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER };
+enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER, MARK_SWEEP };
 
 struct test {
     const char *name;
@@ -40,11 +40,24 @@ static const struct test tests[] = {
     {"graphs, four threads", mutate_four_graphs, .flags = VERIFIED("64m ParallelGCThreads=4")},
     {"graph, under stress", mutate_small_graph, .flags = VERIFIED("8m GCStress=16k")},
     {"graph, smallest heap", mutate_small_graph, .flags = VERIFIED("2m")},
+    {"graph, small mark stack", mutate_one_graph, .flags = VERIFIED("24m MarkStackSize=2k")},
+    {"graph, node order", mutate_one_graph, VERIFIED("24m MarkOrder=node"), .needs = MARK_SWEEP},
+    {"graph, eager sweep", mutate_one_graph, VERIFIED("24m Sweep=eager"), .needs = MARK_SWEEP},
+    {"graph, bidirectional", mutate_one_graph, VERIFIED("24m Layout=bidirectional"),
+     .needs = MARK_SWEEP},
+    {"graphs, header marks", mutate_four_graphs, VERIFIED("64m MarkState=header"),
+     .needs = MARK_SWEEP},
+    {"graph, cyclic marks", mutate_small_graph,
+     VERIFIED("8m GCStress=16k MarkState=header Sweep=eager"), .needs = MARK_SWEEP},
     {"long list", keep_long_list, .flags = "MaxHeapSize=64m ParallelGCThreads=3"},
     {"weak references", clear_weak_references, .flags = VERIFIED("16m")},
     {"soft references", clear_soft_references, .flags = VERIFIED("16m")},
     {"finalization", finalize_in_order, .flags = VERIFIED("16m")},
     {"many references", clear_many_references, .flags = VERIFIED("32m ParallelGCThreads=4")},
+    {"many references, node order", clear_many_references,
+     VERIFIED("32m MarkOrder=node MarkState=header MarkStackSize=2k"), .needs = MARK_SWEEP},
+    {"finalization, bidirectional", finalize_in_order, VERIFIED("16m Layout=bidirectional"),
+     .needs = MARK_SWEEP},
     {"pins", pin_among_allocators, .flags = VERIFIED("8m")},
     {"allocation while pinned", allocate_while_pinned, .flags = VERIFIED("16m")},
     {"exhaustion and recovery", exhaust_and_recover, .flags = VERIFIED("16m")},
@@ -74,10 +87,17 @@ static const char *const refusals[][2] = {
     {"NewSize=1k", "-Xmn.* too small"},
     {"NewSize=32m MaxHeapSize=32m", "must be smaller"},
     {"ParallelGCThreads=0", "between 1 and"},
+    {"MarkStackSize=10", "at least 2048"},
+    {"MarkOrder=node", "MarkOrder needs -XX:GC=ms"},
+    {"Layout=bidirectional", "needs -XX:GC=ms"},
+    {"Layout=declarations", "did you mean -XX:Layout=declaration"},
+    {"GC=ms Sweep=concurrently", "takes one of: lazy eager"},
+    {"GC=ms PrefetchDistance=65", "between 0 and 64"},
 };
 
 static bool applies(const struct test *test) {
     bool collects = strcmp(gc.name, "nogc") != 0;
+    if (test->needs == MARK_SWEEP) return strcmp(gc.name, "ms") == 0;
     if (test->needs == BARRIER) return gc.barrier != GC_BARRIER_NONE;
     return test->needs == NOTHING || collects == (test->needs == COLLECTION);
 }
@@ -141,6 +161,36 @@ static void test_refusals(void) {
               gc_name_at(0));
 }
 
+/* Returns the reason for which ms must refuse the combination, or NULL. */
+static const char *objection_to(const char *layout, const char *scan, const char *state) {
+    if (strcmp(layout, "bidirectional") != 0) return matches("count", scan) ? "adjacent" : NULL;
+    if (strcmp(state, "header") == 0) return "could not tell a cell's header";
+    return matches("inline|bitmap|header2|3-spec", scan) ? "slots after the header" : NULL;
+}
+
+static void test_designs(void) {
+    static const char *const layouts[] = {"declaration", "references-first", "bidirectional"};
+    static const char *const scans[] = {
+        "offsets",  "offsets2", "offsets-inline", "bitmap",  "bitmap2",     "count",
+        "header1r", "header1z", "header2",        "header3", "specialized", "header3-specialized"};
+    for (size_t i = 0; i < 8 * COUNT_OF(layouts) * COUNT_OF(scans); i++) {
+        const char *layout = layouts[i / 8 % COUNT_OF(layouts)];
+        const char *scan = scans[i / 8 / COUNT_OF(layouts)];
+        const char *state = i & 1 ? "header" : "bitmap";
+        const char *objection = objection_to(layout, scan, state);
+        char *flags = xformat(
+            "InitialHeapSize=32m Layout=%s Scan=%s MarkState=%s MarkOrder=%s PrefetchDistance=%zu "
+            "Sweep=%s MarkStackSize=%s ParallelGCThreads=%zu",
+            layout, scan, state, i & 2 ? "node" : "edge", i & 4 ? 1 + (i % 63) : 0,
+            i % 5 < 2 ? "eager" : "lazy", i % 7 < 3 ? "2k" : "1m", 1 + (i % 11 % 3));
+        check(
+            &(struct test){
+                .scenario = mark_exactly, .flags = flags, .fails = objection, .output = objection},
+            "ms");
+        free(flags);
+    }
+}
+
 static void add_collector(const char *collector, const char *filter) {
     CU_pSuite suite = CU_add_suite(collector, NULL, NULL);
     char output[256];
@@ -158,7 +208,9 @@ int main(int argc, char **argv) {
     CU_pSuite common = CU_add_suite("common", NULL, NULL);
     CU_add_test(common, "layout", test_layout);
     CU_add_test(common, "refusals", test_refusals);
-    for (size_t i = 0; gc_name_at(i); i++) add_collector(gc_name_at(i), argc > 1 ? argv[1] : "");
+    const char *filter = argc > 1 ? argv[1] : "";
+    if (strstr("designs", filter)) CU_add_test(common, "designs", test_designs);
+    for (size_t i = 0; gc_name_at(i); i++) add_collector(gc_name_at(i), filter);
     CU_basic_set_mode(CU_BRM_VERBOSE);
     CU_basic_run_tests();
     unsigned failures = CU_get_number_of_failures();

@@ -20,6 +20,9 @@ scenario_fn mutate_one_graph, mutate_small_graph, mutate_four_graphs, keep_long_
 scenario_fn exhaust_without_collecting, exhaust_and_recover, fill_from_many_threads,
     grow_and_shrink, allocate_among_fragments, count_stress_cycles, collect_once;
 
+/* marking.c */
+scenario_fn mark_exactly;
+
 /* pinning.c */
 scenario_fn pin_among_allocators, allocate_while_pinned;
 

@@ -5,6 +5,7 @@
 #include "base/options.h"
 #include "base/os.h"
 #include "base/vector.h"
+#include "gc/layout.h"
 
 #include <pthread.h>
 #include <string.h>
@@ -18,9 +19,9 @@ static pthread_cond_t all_stopped = PTHREAD_COND_INITIALIZER, restarted = PTHREA
 static unsigned running;
 static _Atomic bool stopping;
 
-static const struct gc_reference_fields reference_fields = {8, 12, 16};
+static struct gc_reference_fields reference_fields;
 static const struct gc_type *pair, *wide, *refs, *bytes, *described, *shapes[TOY_SHAPES];
-static const struct gc_type *references[GC_PHANTOM_REFERENCE + 1];
+static const struct gc_type *references[GC_PHANTOM_REFERENCE + 1], *patterns[TOY_PATTERNS];
 
 static void block(UNUSED struct gc_mutator *m) {
     pthread_mutex_lock(&lock);
@@ -82,12 +83,44 @@ static const struct gc_type *install(struct gc_type type) {
     return memcpy((char *)os_allocate_low(offset + sizeof type) + offset, &type, sizeof type);
 }
 
-static const struct gc_type *instance_type(enum gc_kind kind, int32_t first, uint32_t slots) {
-    int32_t *offsets = xcalloc(slots + 1, sizeof *offsets);
-    for (uint32_t i = 0; i < slots; i++) offsets[i] = first + (int32_t)(4 * i);
-    uint32_t size = (uint32_t)align_up((size_t)first + (4 * slots), OBJECT_ALIGNMENT);
-    return install(
-        (struct gc_type){.kind = kind, .size = size, .ref_count = slots, .ref_offsets = offsets});
+/* Bit i of the pattern, which repeats, says whether the i-th word from `first` is a reference. The
+ * bidirectional layout gathers those before the header, and before `skipped` other ones. */
+static const struct gc_type *patterned_type(enum gc_kind kind, int32_t first, uint32_t words,
+                                            uint32_t pattern, int32_t skipped) {
+    int32_t *offsets = xcalloc(words + 1, sizeof *offsets);
+    int32_t count = 0;
+    for (uint32_t i = 0; i < words; i++)
+        if (pattern >> (i % 32) & 1) offsets[count++] = first + (int32_t)(4 * i);
+    struct layout layout = {.end = first + (int32_t)(4 * words)};
+    if (layout_policy() == LAYOUT_BIDIRECTIONAL) {
+        layout = (struct layout){.start = -4 * (count + skipped), .end = first};
+        for (int32_t i = 0; i < count; i++) offsets[i] = layout.start + (4 * i);
+    }
+    return install((struct gc_type){.kind = kind,
+                                    .size = layout_size(&layout),
+                                    .ref_count = (uint32_t)count,
+                                    .ref_offsets = offsets});
+}
+
+static const struct gc_type *instance_type(int32_t first, uint32_t slots) {
+    return patterned_type(GC_INSTANCE, first, slots, UINT32_MAX, 0);
+}
+
+static void install_types(void) {
+    pair = instance_type(8, 2);
+    wide = instance_type(16, TOY_WIDE_SLOTS);
+    refs = install((struct gc_type){.kind = GC_REF_ARRAY, .element_shift = 2});
+    bytes = install((struct gc_type){.kind = GC_PRIMITIVE_ARRAY});
+    described = install((struct gc_type){
+        .kind = GC_SELF_DESCRIBED, .own_type_offset = OWN_TYPE_OFFSET, .size = 16});
+    for (unsigned i = 0; i < TOY_SHAPES; i++) shapes[i] = instance_type(12, i * i * i * 42);
+    for (unsigned i = 0; i < TOY_PATTERNS; i++)
+        patterns[i] = i < 128 ? patterned_type(GC_INSTANCE, 8, 7, i, 0) : instance_type(8, i - 128);
+    for (enum gc_kind kind = GC_SOFT_REFERENCE; kind <= GC_PHANTOM_REFERENCE; kind++)
+        references[kind] = patterned_type(kind, 12, 3, UINT32_MAX, 1);
+    const int32_t *offsets = references[GC_SOFT_REFERENCE]->ref_offsets;
+    reference_fields = (struct gc_reference_fields){offsets[0] < 0 ? -4 : 8, offsets[TOY_NEXT],
+                                                    offsets[TOY_DISCOVERED]};
 }
 
 char *toy_init(const char *flags) {
@@ -103,22 +136,13 @@ char *toy_init(const char *flags) {
         .reference_fields = &reference_fields,
         .type_name = type_name,
     };
-    pair = instance_type(GC_INSTANCE, 8, 2);
-    wide = instance_type(GC_INSTANCE, 16, TOY_WIDE_SLOTS);
-    refs = install((struct gc_type){.kind = GC_REF_ARRAY, .element_shift = 2});
-    bytes = install((struct gc_type){.kind = GC_PRIMITIVE_ARRAY});
-    described = install((struct gc_type){
-        .kind = GC_SELF_DESCRIBED, .own_type_offset = OWN_TYPE_OFFSET, .size = 16});
-    for (unsigned i = 0; i < TOY_SHAPES; i++)
-        shapes[i] = instance_type(GC_INSTANCE, 12, i * i * 30);
-    for (enum gc_kind kind = GC_SOFT_REFERENCE; kind <= GC_PHANTOM_REFERENCE; kind++)
-        references[kind] = instance_type(kind, reference_fields.next, 3);
-
     for (char *flag = strtok(xstrdup(flags), " "); flag; flag = strtok(NULL, " ")) {
         char *complaint = options_apply(flag);
         if (complaint) return complaint;
     }
-    return gc_init(&embedder);
+    char *complaint = gc_init(&embedder);
+    if (!complaint) install_types();
+    return complaint;
 }
 
 struct launch {
@@ -165,7 +189,9 @@ static struct object *allocate(struct toy_thread *t, const struct gc_type *type,
     }
     struct object *object = gc.fast.try_allocate(&t->mutator, size);
     if (!object) object = gc_allocate_slow(&t->mutator, size);
-    if (object) object->type = (uint32_t)(uintptr_t)type;
+    if (!object) return NULL;
+    object = object_field(object, type->prefix);
+    object->type = (uint32_t)(uintptr_t)type;
     return object;
 }
 
@@ -177,6 +203,9 @@ static struct object *new_array(struct toy_thread *t, const struct gc_type *type
 
 struct object *toy_new_pair(struct toy_thread *t) { return allocate(t, pair, pair->size); }
 struct object *toy_new_wide(struct toy_thread *t) { return allocate(t, wide, wide->size); }
+struct object *toy_new_patterned(struct toy_thread *t, unsigned pattern) {
+    return allocate(t, patterns[pattern], patterns[pattern]->size);
+}
 struct object *toy_new_refs(struct toy_thread *t, size_t length) {
     return new_array(t, refs, length);
 }
@@ -185,9 +214,10 @@ struct object *toy_new_bytes(struct toy_thread *t, size_t length) {
 }
 
 struct object *toy_new_self_described(struct toy_thread *t, unsigned shape) {
-    struct object *object = allocate(t, described, shapes[shape]->size);
-    if (object)
-        *(uint32_t *)object_field(object, OWN_TYPE_OFFSET) = (uint32_t)(uintptr_t)shapes[shape];
+    struct object *object = allocate(t, shapes[shape], shapes[shape]->size);
+    if (!object) return NULL;
+    *(uint32_t *)object_field(object, OWN_TYPE_OFFSET) = object->type;
+    object->type = (uint32_t)(uintptr_t)described;
     return object;
 }
 

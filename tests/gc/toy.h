@@ -5,6 +5,7 @@
 #include "gc/gc.h"
 
 enum { TOY_ROOTS = 16, TOY_GLOBALS = 64, TOY_WIDE_SLOTS = 40, TOY_SHAPES = 4 };
+enum { TOY_PATTERNS = 128 + 35 }; /* each pattern in seven words, then each count of slots */
 
 struct toy_thread {
     struct gc_mutator mutator;
@@ -28,6 +29,7 @@ uint32_t toy_random(struct toy_thread *t, uint32_t bound);
 /* These may move any object, and return NULL if the heap is exhausted. */
 struct object *toy_new_pair(struct toy_thread *t); /* two slots */
 struct object *toy_new_wide(struct toy_thread *t); /* more slots than a scan bitmap has bits */
+struct object *toy_new_patterned(struct toy_thread *t, unsigned pattern);
 struct object *toy_new_self_described(struct toy_thread *t, unsigned shape);
 struct object *toy_new_refs(struct toy_thread *t, size_t length);
 struct object *toy_new_bytes(struct toy_thread *t, size_t length);

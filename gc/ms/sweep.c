@@ -1,0 +1,92 @@
+/* Finds runs of unmarked cells, under either mark state. */
+#include "gc/ms/sweep.h"
+
+#include "gc/common/header_marks.h"
+#include "gc/common/live_map.h"
+#include "gc/common/space.h"
+#include "gc/ms/design.h"
+
+/* Heads a run in an eager sweep's list. It fits the smallest cell and, like any free cell, must not
+ * look marked: so its distances are in units of OBJECT_ALIGNMENT, and leave the gc byte alone. */
+struct link {
+    uint16_t length, to_next;
+};
+
+static_assert(sizeof(struct link) <= OBJECT_STATUS_OFFSET, "a link must not reach the mark");
+
+static char *decode(uint32_t state) { return (char *)ref_decode(state); }
+static uint32_t encode(const char *address) { return ref_encode((const struct object *)address); }
+
+size_t sweep_count_marked(const char *start, const char *end) {
+    return ms_marks_headers() ? header_marks_take_count(start, end) : live_map_count(start, end);
+}
+
+static struct bump find_run_by_headers(char *from, const char *end, size_t cell) {
+    while (from < end && header_marks_test((struct object *)from)) from += cell;
+    char *limit = from;
+    while (limit < end && !header_marks_test((struct object *)limit)) limit += cell;
+    return (struct bump){from, limit};
+}
+
+/* In the bidirectional layout a header, and so its bit, may be anywhere in its cell. */
+static struct bump find_run_by_bitmap(char *from, const char *end, size_t cell) {
+    for (; from < end; from += cell) {
+        if (live_map_test(from)) continue;
+        uint32_t gap = (uint32_t)(live_map_next_live(from, end) - from);
+        if (gap >= cell) return (struct bump){from, from + gap - (gap % (uint32_t)cell)};
+    }
+    return (struct bump){from, from};
+}
+
+static struct bump find_run(char *from, const char *end, size_t cell) {
+    return ms_marks_headers() ? find_run_by_headers(from, end, cell)
+                              : find_run_by_bitmap(from, end, cell);
+}
+
+static void link_run(struct bump run, uint32_t next) {
+    uint32_t start = encode(run.cursor);
+    *(struct link *)run.cursor =
+        (struct link){(uint16_t)(encode(run.limit) - start), (uint16_t)(next ? next - start : 0)};
+}
+
+struct cells sweep_open(char *start, char *end, size_t cell) {
+    if (!ms_design.sweeps_eagerly) return (struct cells){start, encode(end)};
+    struct bump run = find_run(start, end, cell);
+    struct cells cells = {start, run.cursor < end ? encode(run.cursor) : 0};
+    while (run.cursor < end) {
+        struct bump next = find_run(run.limit, end, cell);
+        link_run(run, next.cursor < end ? encode(next.cursor) : 0);
+        run = next;
+    }
+    return cells;
+}
+
+bool sweep_is_done(struct cells cells) {
+    return ms_design.sweeps_eagerly ? !cells.state : cells.start == decode(cells.state);
+}
+
+struct bump sweep_next_run(struct cells *cells, size_t cell) {
+    if (sweep_is_done(*cells)) return (struct bump){NULL, NULL};
+    struct bump run;
+    if (ms_design.sweeps_eagerly) {
+        struct link link = *(struct link *)decode(cells->state);
+        run = (struct bump){decode(cells->state), decode(cells->state + link.length)};
+        cells->state = link.to_next ? cells->state + link.to_next : 0;
+    } else {
+        run = find_run(cells->start, decode(cells->state), cell);
+    }
+    cells->start = run.limit;
+    return run;
+}
+
+void sweep_put_back(struct cells *cells, struct bump unused) {
+    cells->start = unused.cursor;
+    if (!ms_design.sweeps_eagerly || unused.cursor == unused.limit) return;
+    link_run(unused, cells->state);
+    cells->state = encode(unused.cursor);
+}
+
+void sweep_poison(char *start, char *end, size_t cell) {
+    for (struct bump run = {start, start}; run.limit < end; space_poison(run.cursor, run.limit))
+        run = find_run(run.limit, end, cell);
+}
