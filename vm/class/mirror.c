@@ -23,7 +23,7 @@ bool mirror_create(struct thread *t, struct class *k, handle protection_domain, 
     const struct gc_type *type = new_mirror_type(k);
 
     struct object **mark = handle_mark(t);
-    handle mirror = heap_new_sized(t, core.class, type->size);
+    handle mirror = heap_new_sized(t, core.class, type->size, type->prefix);
     if (!mirror) return false;
 
     /* Before any safepoint: without its type, a collector cannot even step over the mirror. */

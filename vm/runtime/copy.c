@@ -119,7 +119,7 @@ bool heap_array_copy(struct thread *t, handle from, int32_t from_index, handle t
 /* Leaves the references null, for the barrier to fill in. */
 static void copy_primitive_fields(struct object *to, const struct object *from) {
     const struct gc_type *type = object_type(from);
-    memcpy(to + 1, from + 1, type->size - OBJECT_HEADER_SIZE);
+    memcpy(to + 1, from + 1, type->size - type->prefix - OBJECT_HEADER_SIZE);
     for (uint32_t i = 0; i < type->ref_count; i++)
         *(uint32_t *)object_field(to, type->ref_offsets[i]) = 0;
 }

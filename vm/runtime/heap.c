@@ -25,7 +25,7 @@ bool heap_check_instantiable(struct thread *t, const struct class *k) {
     return false;
 }
 
-handle heap_new_sized(struct thread *t, struct class *k, size_t size) {
+handle heap_new_sized(struct thread *t, struct class *k, size_t size, size_t prefix) {
     heap_may_move(t);
     struct object *object = gc.fast.try_allocate(&t->mutator, size);
     if (!object) object = gc_allocate_slow(&t->mutator, size);
@@ -33,10 +33,12 @@ handle heap_new_sized(struct thread *t, struct class *k, size_t size) {
         library.throw_out_of_memory(t, "Java heap space");
         return NULL;
     }
-    return handle_new(t, heap_stamp(object, k));
+    return handle_new(t, heap_stamp(object_field(object, (ptrdiff_t)prefix), k));
 }
 
-handle heap_new(struct thread *t, struct class *k) { return heap_new_sized(t, k, k->type.size); }
+handle heap_new(struct thread *t, struct class *k) {
+    return heap_new_sized(t, k, k->type.size, k->type.prefix);
+}
 
 static bool check_length(struct thread *t, int32_t length) {
     if (length < 0) throw_new(t, "java/lang/NegativeArraySizeException", "%d", length);
@@ -50,7 +52,7 @@ handle heap_new_array(struct thread *t, struct class *array_class, int32_t lengt
         return NULL;
     }
     size_t size = array_size(array_class->type.element_shift, (size_t)length);
-    handle array = heap_new_sized(t, array_class, size);
+    handle array = heap_new_sized(t, array_class, size, 0);
     if (array) FIELD(int32_t, array, ARRAY_LENGTH_OFFSET) = length;
     return array;
 }

@@ -10,7 +10,7 @@
 
 bool heap_check_instantiable(struct thread *t, const struct class *k); /* InstantiationError */
 handle heap_new(struct thread *t, struct class *k); /* k is linked; this does not initialize it */
-handle heap_new_sized(struct thread *t, struct class *k, size_t size); /* for a mirror */
+handle heap_new_sized(struct thread *t, struct class *k, size_t size, size_t prefix); /* a mirror */
 handle heap_new_array(struct thread *t, struct class *array_class, int32_t length);
 handle heap_new_array_of(struct thread *t, struct class *component, int32_t length);
 handle heap_new_multi_array(struct thread *t, struct class *array_class, const int32_t *lengths,
@@ -65,7 +65,8 @@ static inline struct object *heap_stamp(struct object *memory, const struct clas
 }
 
 static inline struct object *heap_try_new(struct thread *t, const struct class *k) {
-    return heap_stamp(gc.fast.try_allocate(&t->mutator, k->type.size), k);
+    struct object *memory = gc.fast.try_allocate(&t->mutator, k->type.size);
+    return memory ? heap_stamp(object_field(memory, k->type.prefix), k) : NULL;
 }
 
 static inline struct object *heap_try_new_array(struct thread *t, const struct class *array_class,
