@@ -75,3 +75,7 @@ char *gc_init(const struct gc_embedder *embedder) {
     report_start();
     return NULL;
 }
+
+void gc_finish(void) {
+    if (gc.name && gc_collector->finish) gc_collector->finish();
+}

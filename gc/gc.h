@@ -85,6 +85,8 @@ extern struct gc_interface gc;
  * NULL, or a one-line complaint that the caller frees. */
 char *gc_init(const struct gc_embedder *embedder);
 
+void gc_finish(void); /* just before the process exits: prints any totals that flags asked for */
+
 bool gc_help_wanted(void); /* -XX:GC=help */
 void gc_print_help(FILE *out);
 const char *gc_name_at(size_t index); /* each value of -XX:GC in turn, then NULL */

@@ -41,6 +41,7 @@ char *classlib_init(const char *java_home, const char *vm_version) {
 }
 
 void classlib_exit(int status) {
+    gc_finish();
     fcloseall(); /* unlike fflush(NULL), it waits for no thread that is reading a stream */
     _exit(status);
 }

@@ -46,6 +46,9 @@ struct collector {
     /* Sets `used`, `committed` and `side_bytes`. Any thread may call it. */
     void (*measure)(struct gc_statistics *statistics);
 
+    /* Prints any totals at exit, perhaps while another thread runs a pause. It may be NULL. */
+    void (*finish)(void);
+
     /* For the verifier: each returns NULL, or the rule that is broken. The second may be NULL. */
     const char *(*check_address)(const struct object *object);
     const char *(*check_slot)(const struct ref_slot *slot);

@@ -21,6 +21,7 @@
 #include "gc/common/space.h"
 #include "gc/common/stress.h"
 #include "gc/layout.h"
+#include "gc/ms/analysis/analysis.h"
 #include "gc/ms/classes.h"
 #include "gc/ms/design.h"
 #include "gc/ms/pages.h"
@@ -204,6 +205,8 @@ static enum effort collect(const struct request *request) {
     }
     mark_heap(&ms_design.marking, request->effort == EFFORT_LAST);
     marks_are_current = true;
+    patterns_measure();
+    replay_measure();
 
     for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++)
         queues[size_class].count = 0;
@@ -231,6 +234,11 @@ static void measure(struct gc_statistics *statistics) {
         (ms_marks_headers() ? header_marks_bytes_for(extent) : live_map_bytes_for(extent));
 }
 
+static void finish(void) {
+    patterns_print();
+    replay_print();
+}
+
 static const char *check_address(const struct object *object) {
     struct span span = pages_find(object, LARGEST_PREFIX);
     if (!span.start) return "no object starts in that page";
@@ -252,5 +260,6 @@ const struct collector ms_collector = {
     .retire = retire,
     .collect = collect,
     .measure = measure,
+    .finish = finish,
     .check_address = check_address,
 };

@@ -68,6 +68,14 @@ static const struct test tests[] = {
     {"log", collect_once, "MaxHeapSize=32m",
      .output = "^\\[[0-9.]+s]\\[info]\\[gc] GC\\(0\\) Pause Full \\(System.gc\\(\\)\\) "
                "[23]M->0M\\(32M\\) [0-9]+\\.[0-9]{3}ms$"},
+    {"traversal orders", record_every_order, "InitialHeapSize=32m", .needs = MARK_SWEEP},
+    {"replay tracing", mark_exactly,
+     VERIFIED("32m InitialHeapSize=32m +ReplayTracing MarkState=header"), MARK_SWEEP,
+     .output = "^Replay tracing: [1-9][0-9]+ objects in 2 collections\nmark/header/atomic +[0-9.]+ "
+               "ms +1.000$"},
+    {"scan patterns", keep_three_patterns, "+PrintScanPatterns", MARK_SWEEP,
+     .output = "1 +101 +50.00 +50.00\n +2 +no references +40.00 +90.00\n +3 +array of references "
+               "+10.00 +100.00$"},
     {"verifier, missing barrier", miss_a_barrier, VERIFIED("16m"), BARRIER, .fails = true,
      .output = "offset 12 of the pair .* missed its barrier"},
     {"verifier, wild root", keep_wild_root, VERIFIED("16m"), .fails = true,
@@ -111,6 +119,7 @@ static int run_here(const struct test *test, const char *flags) {
     if (complaint) refuse("%s", complaint);
     if (!test->scenario) return !applies(test);
     toy_run(NULL, 1, test->scenario);
+    gc_finish();
     return 0;
 }
 

@@ -21,7 +21,7 @@ scenario_fn exhaust_without_collecting, exhaust_and_recover, fill_from_many_thre
     grow_and_shrink, allocate_among_fragments, count_stress_cycles, collect_once;
 
 /* marking.c */
-scenario_fn mark_exactly;
+scenario_fn mark_exactly, record_every_order, keep_three_patterns;
 
 /* pinning.c */
 scenario_fn pin_among_allocators, allocate_while_pinned;
