@@ -1,14 +1,7 @@
 /* What stands in for a compiler that is not part of the build. */
-#include "jit/baseline/baseline.h"
 #include "jit/llvm/optimizer.h"
 
 #define WEAK __attribute__((weak))
-
-WEAK struct baseline_code baseline_compile(UNUSED struct thread *t, UNUSED struct method *m,
-                                           UNUSED enum baseline_mode mode,
-                                           UNUSED int32_t loop_bci) {
-    return (struct baseline_code){.refusal = "this build has no baseline compiler"};
-}
 
 WEAK const char *optimizer_start(UNUSED struct thread *t) { return "this build has no LLVM tier"; }
 WEAK const char *optimizer_compile(struct thread *t, UNUSED struct method *m, UNUSED int32_t bci) {

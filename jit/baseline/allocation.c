@@ -1,0 +1,147 @@
+/* Allocation. It bumps a pointer inline where the collector declares that shape, and else calls the
+ * collector's fast path. Either way the memory is already zero. */
+#include "jit/baseline/compilation.h"
+
+#include "vm/class/loader.h"
+#include "vm/runtime/heap.h"
+
+static struct operand in_mutator(uint32_t offset) {
+    return at_offset(THREAD, offsetof(struct thread, mutator) + offset);
+}
+
+/* `end` is where the object ends, given its start in the base register. */
+static void bump(struct compilation *c, struct gc_bump shape, struct operand end,
+                 struct label *slow) {
+    struct assembler *a = &c->a;
+    x86_op(a, X_LOAD | X_WIDE, end.base, in_mutator(shape.cursor));
+    x86_op(a, X_LEA | X_WIDE, SCRATCH, end);
+    x86_op(a, X_CMP | X_WIDE, SCRATCH, in_mutator(shape.limit));
+    x86_jump(a, CC_ABOVE, slow);
+    x86_op(a, X_STORE | X_WIDE, SCRATCH, in_mutator(shape.cursor));
+}
+
+static void take_from_collector(struct compilation *c, int reg, struct item size,
+                                struct label *slow) {
+    site_call_collector(c, gc.fast.try_allocate, ARGUMENTS(size));
+    x86_rr(&c->a, X_TEST | X_WIDE, SCRATCH, SCRATCH);
+    x86_jump(&c->a, CC_EQUAL, slow);
+    x86_rr(&c->a, X_LOAD | X_WIDE, reg, SCRATCH);
+}
+
+static void take_fixed_size(struct compilation *c, int reg, size_t size, struct label *slow) {
+    struct gc_bump shape;
+    if (gc.bump_for_size && gc.bump_for_size(size, &shape))
+        bump(c, shape, at_offset(reg, shape.bytes), slow);
+    else
+        take_from_collector(c, reg, item_of_constant(KIND_LONG, size), slow);
+}
+
+static void take_for_length(struct compilation *c, int reg, int length, int shift,
+                            struct label *slow) {
+    struct assembler *a = &c->a;
+    struct gc_bump shape;
+    size_t limit = MIN(gc.any_size_bump_limit, INT32_MAX);
+    bool bumps = limit > ARRAY_DATA_OFFSET && gc.bump_for_size(ARRAY_DATA_OFFSET, &shape);
+    size_t most_bytes = align_down(bumps ? limit : INT32_MAX / 2, OBJECT_ALIGNMENT);
+    x86_immediate(a, X_CMP, in_register(length), (most_bytes - ARRAY_DATA_OFFSET) >> shift);
+    x86_jump(a, CC_ABOVE, slow);
+    x86_op(a, X_LEA, SCRATCH,
+           at_index(NO_REGISTER, length, shift, ARRAY_DATA_OFFSET + OBJECT_ALIGNMENT - 1));
+    x86_immediate(a, X_AND, in_register(SCRATCH), -OBJECT_ALIGNMENT);
+    if (bumps)
+        bump(c, shape, at_index(reg, SCRATCH, 0, 0), slow);
+    else
+        take_from_collector(c, reg, item_of_register(KIND_LONG, SCRATCH), slow);
+}
+
+void allocation_push_instance(struct compilation *c, struct class *k) {
+    int reg = register_allocate(c, KIND_REF);
+    struct label *slow = x86_label(&c->a);
+    take_fixed_size(c, reg, k->type.size, slow);
+    if (k->type.prefix) x86_immediate(&c->a, X_ADD | X_WIDE, in_register(reg), k->type.prefix);
+    x86_immediate(&c->a, X_STORE, at_offset(reg, 0), low_address(k));
+    slow_call(c, slow, ENTRY_NEW, ARGUMENTS(item_of_address(k)), reg);
+    types_learn_exactly(stack_result(c, 0, KIND_REF, reg), k);
+}
+
+void allocation_push_array(struct compilation *c, struct class *k) {
+    enum { MOST_FIXED_LENGTH = 1 << 16 };
+    struct item *length = stack_peek(c, 1);
+    bool is_fixed = length->is_constant && (uint64_t)length->constant <= MOST_FIXED_LENGTH;
+    if (!is_fixed) item_load(c, length);
+    int reg = register_allocate(c, KIND_REF);
+    struct label *slow = x86_label(&c->a);
+    if (is_fixed) {
+        take_fixed_size(c, reg, array_size(k->type.element_shift, length->constant), slow);
+        x86_immediate(&c->a, X_STORE, at_offset(reg, ARRAY_LENGTH_OFFSET), length->constant);
+    } else {
+        take_for_length(c, reg, length->is.reg, k->type.element_shift, slow);
+        x86_op(&c->a, X_STORE, length->is.reg, at_offset(reg, ARRAY_LENGTH_OFFSET));
+    }
+    x86_immediate(&c->a, X_STORE, at_offset(reg, 0), low_address(k));
+    slow_call(c, slow, ENTRY_NEW_ARRAY, ARGUMENTS(item_of_address(k), *length), reg);
+    types_learn_exactly(stack_result(c, 1, KIND_REF, reg), k);
+}
+
+/* ---- Instructions ---- */
+
+static struct item unresolved_class(struct compilation *c, const struct instruction *in) {
+    return item_of_register(KIND_LONG, link_load_anywhere(c, in));
+}
+
+static void push_from_runtime(struct compilation *c, unsigned slots, enum entry entry,
+                              struct arguments arguments) {
+    site_call_runtime(c, entry, arguments);
+    stack_result(c, slots, KIND_REF, RAX)->is.facts |= FACT_NOT_NULL;
+}
+
+void gen_new(struct compilation *c, const struct instruction *in) {
+    struct class *k = pool_peek_class(c->at->method->holder, in->operand);
+    if (!k || k->access & (ACC_ABSTRACT | ACC_INTERFACE)) {
+        push_from_runtime(c, 0, ENTRY_NEW, ARGUMENTS(unresolved_class(c, in)));
+        return;
+    }
+    link_initialize(c, k);
+    allocation_push_instance(c, k);
+}
+
+void gen_new_array(struct compilation *c, const struct instruction *in) {
+    const struct class *component = in->opcode == OP_NEWARRAY
+                                        ? core.primitive[in->operand]
+                                        : pool_peek_class(c->at->method->holder, in->operand);
+    struct class *k = component ? component->array : NULL;
+    if (k) {
+        allocation_push_array(c, k);
+        return;
+    }
+    struct item class = unresolved_class(c, in);
+    push_from_runtime(c, 1, ENTRY_NEW_ARRAY, ARGUMENTS(class, *stack_peek(c, 1)));
+}
+
+/* The lengths go where a call's arguments would. */
+void gen_new_multi_array(struct compilation *c, const struct instruction *in) {
+    const struct class *k = pool_peek_class(c->at->method->holder, in->operand);
+    struct item class = k ? item_of_address(k) : unresolved_class(c, in);
+    unsigned count = in->extra;
+    for (unsigned i = 0; i < count; i++)
+        moves_add(c, at_offset(RSP, i * sizeof(int32_t)), stack_peek(c, count - i));
+    moves_emit(c);
+    c->outgoing = MAX(c->outgoing, (count + 1) / 2);
+    stack_drop(c, count);
+    push_from_runtime(
+        c, 0, ENTRY_NEW_MULTI_ARRAY,
+        ARGUMENTS(class, item_of_register(KIND_LONG, RSP), item_of_constant(KIND_INT, count)));
+}
+
+void gen_object_init(struct compilation *c) {
+    struct item *object = stack_peek(c, 1);
+    const struct class *k = types_exact_class(object);
+    if (!k || k->flags & CLASS_FINALIZABLE) {
+        x86_op(&c->a, X_LOAD, SCRATCH, at_offset(item_load(c, object), 0));
+        x86_immediate(&c->a, X_TEST8_IMMEDIATE, AT_MEMBER(SCRATCH, class, flags),
+                      CLASS_FINALIZABLE);
+        slow_call(c, jump_ahead(c, CC_NOT_EQUAL), ENTRY_REGISTER_FINALIZER, ARGUMENTS(*object),
+                  NO_REGISTER);
+    }
+    stack_drop(c, 1);
+}
