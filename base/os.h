@@ -45,6 +45,12 @@ size_t os_memory(void);
 bool os_futex_wait(_Atomic uint32_t *word, uint32_t expected, int64_t deadline);
 void os_futex_wake(_Atomic uint32_t *word, int waiters);
 
+/* However far off, it is never OS_FOREVER: Java tells a timed wait from an untimed one. */
+static inline int64_t os_deadline(int64_t nanos_from_now) {
+    int64_t now = os_nanos();
+    return now + MIN(nanos_from_now, OS_FOREVER - 1 - now);
+}
+
 /* Starts a detached helper thread, with asynchronous signals blocked. */
 void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument);
 

@@ -1,6 +1,6 @@
 """The programs in tests/java. Comment lines at the head of each are directives:
 
-    // options: -Xmx64m     flags for the VM
+    // options: -Xmx64m     flags for the VM, where {build} stands for the build directory
     // exit: 1              the exit code (default: 0)
     // tags: stress comp    further ways to run it; see tools/test.py
     // expect: REGEX        must match somewhere in stdout or stderr, where ^ and $ bound a line
@@ -22,7 +22,7 @@ from tools.project import JAVA, Failure, cached, files, fingerprint
 JAVAC_OPTIONS = ("-Xlint:all", "-Werror", "--add-exports",
                  "java.base/jdk.internal.org.objectweb.asm=ALL-UNNAMED")
 DIRECTIVES = ("options", "exit", "tags", "expect", "reject")
-TIMEOUT = 300
+TIMEOUT = 180
 
 # On a small machine `java` would choose a collector that counted loops can hold up.
 ORACLE = (JAVA, "-XX:+UseG1GC")
@@ -52,6 +52,7 @@ class Workspace:
 
     def __init__(self, build: Path) -> None:
         recipes = (Path(__file__), Path(__file__).with_name("launcher.py"))
+        self.build = build
         self.folder = build / "tests-java" / fingerprint(*sources(), *recipes)
         self.classes = self.folder / "classes"
         self._locks: dict[str, threading.Lock] = defaultdict(threading.Lock)
@@ -71,7 +72,8 @@ class Workspace:
             if directive[1] not in head:
                 raise Failure(f"{source}: unknown directive '{directive[1]}'")
             head[directive[1]].append(directive[2])
-        options = shlex.split(" ".join(head["options"]))
+        options = [option.replace("{build}", str(self.build))
+                   for option in shlex.split(" ".join(head["options"]))]
         return Case(f"{source.parent.name}/{source.stem}",
                     [*options, "-cp", str(self.classes), source.stem],
                     exit_code=int("".join(head["exit"]) or 0), tags=" ".join(head["tags"]).split(),

@@ -146,6 +146,7 @@ static handle construct_own(struct thread *t, const char *name, handle group, bo
         name ? group_and_name : "(Ljava/lang/ThreadGroup;Ljava/lang/Runnable;)V";
     call_method(t, class_declared_method(k, symbol_of("<init>"), symbol_of(descriptor)),
                 ARGS(ref_value(object), ref_value(group), ref_value(string)));
+    FIELD(bool, object, jdk.thread_daemon) = daemon; /* its initializer has cleared it */
     return t->exception ? NULL : object;
 }
 
@@ -223,9 +224,8 @@ bool threads_deadline(struct thread *t, int64_t millis, int64_t *deadline) {
         throw_new(t, "java/lang/IllegalArgumentException", "timeout value is negative");
         return false;
     }
-    if (__builtin_mul_overflow(millis, 1000000, deadline) ||
-        __builtin_add_overflow(*deadline, os_nanos(), deadline))
-        *deadline = OS_FOREVER;
+    int64_t nanos;
+    *deadline = os_deadline(__builtin_mul_overflow(millis, 1000000, &nanos) ? INT64_MAX : nanos);
     return true;
 }
 

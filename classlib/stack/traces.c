@@ -24,11 +24,11 @@ typedef VECTOR(struct place) trace;
 /* ---- Recording ---- */
 
 /* Walks on from the cursor, if there is `more`. A limit of 0 is none. */
-static trace record(struct cursor *c, bool more, size_t limit) {
+static trace record(struct cursor *c, bool more, size_t limit, bool with_hidden) {
     enum { USUAL_DEPTH = 128 };
     trace places = {.at = xmalloc(USUAL_DEPTH * sizeof(struct place)), .capacity = USUAL_DEPTH};
     for (; more; more = cursor_next(c)) {
-        if (c->method->flags & METHOD_HIDDEN) continue;
+        if (c->method->flags & METHOD_HIDDEN && !with_hidden) continue;
         vector_push(&places, (struct place){(uint32_t)(uintptr_t)c->method, c->bci});
         if (places.count == limit) break;
     }
@@ -49,7 +49,7 @@ NATIVE(fill_in_stack_trace) {
     struct cursor c;
     bool more = skip_own(&c, cursor_first(&c, t), k, KNOWN_SYMBOL("fillInStackTrace"));
     more = skip_own(&c, more, k, KNOWN_SYMBOL("<init>"));
-    trace places = record(&c, more, option_max_stack_trace_depth);
+    trace places = record(&c, more, option_max_stack_trace_depth, false);
 
     int32_t depth = (int32_t)places.count;
     handle backtrace = heap_new_array(t, core.primitive_array[TYPE_LONG], depth);
@@ -131,7 +131,7 @@ NATIVE(init_element) {
 
 static void record_thread(struct thread *target, void *places) {
     struct cursor c;
-    *(trace *)places = record(&c, cursor_first(&c, target), 0);
+    *(trace *)places = record(&c, cursor_first(&c, target), 0, true);
 }
 
 static handle new_elements(struct thread *t, struct class *kind, const trace *places) {

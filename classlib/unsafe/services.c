@@ -84,20 +84,15 @@ NATIVE(define_class) {
 
 /* ---- Threads ---- */
 
-static int64_t deadline_after(int64_t nanos) {
-    int64_t deadline;
-    return __builtin_add_overflow(os_nanos(), nanos, &deadline) ? OS_FOREVER : deadline;
-}
-
 /* The time is absolute, in milliseconds since 1970; or relative, in nanoseconds, where 0 means no
  * limit. A deadline that has passed still consumes the permit. */
 static int64_t park_deadline(bool absolute, int64_t time) {
     enum { NANOS_PER_MILLI = 1000000 };
-    if (!absolute) return time == 0 ? OS_FOREVER : deadline_after(MAX(time, 0));
+    if (!absolute) return time == 0 ? OS_FOREVER : os_deadline(MAX(time, 0));
     int64_t wall;
-    if (__builtin_mul_overflow(MAX(time, 0), NANOS_PER_MILLI, &wall)) return OS_FOREVER;
+    if (__builtin_mul_overflow(MAX(time, 0), NANOS_PER_MILLI, &wall)) wall = INT64_MAX;
     int64_t left = wall - os_wall_nanos();
-    return deadline_after(MAX(left, 0));
+    return os_deadline(MAX(left, 0));
 }
 
 NATIVE(park) {

@@ -1,3 +1,3 @@
-# The native half of JniFunctions.java, which takes this library's path as its argument.
+# The native half of tests/java/lang/JniFunctions.java.
 add_library(jnitest SHARED jnitest.c)
 target_link_libraries(jnitest PRIVATE pthread)

@@ -89,10 +89,18 @@ static bool reject_duplicate(struct thread *t, const struct class *k) {
                   class_is_interface(k) ? "interface" : "class", class_external_name(k));
 }
 
+static bool reject_package(struct thread *t, const struct class *k) {
+    const char *name = class_external_name(k);
+    return REJECT(t, "java/lang/SecurityException", "Prohibited package name: %.*s",
+                  (int)(strrchr(name, '.') - name), name);
+}
+
 /* Steps 1 and 2. `found` is NULL unless the boot loader itself found the file. */
 static bool read_draft(struct thread *t, struct class_file *file, const struct boot_file *found) {
     struct class *k = file->draft;
     if (!classfile_parse(file)) return REJECT(t, file->error_class, "%s", file->error);
+    if (!k->loader->privileged && !strncmp(k->name->text, "java/", strlen("java/")))
+        return reject_package(t, k);
     k->package = package_enter(k->loader, package_name_of(k->name),
                                found ? found->module : module_for_new_package(k->loader));
     if (k->flags & CLASS_HIDDEN) k->name = hidden_name(k->name);

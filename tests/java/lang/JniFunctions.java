@@ -1,10 +1,11 @@
+// options: -Djava.library.path={build}/lib
+// tags: checked stress
 import java.io.InputStream;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * Prints the results of every family of JNI functions. Its argument is the path of libjnitest.so.
+ * Prints the results of every family of JNI functions. tests/jni has its native half.
  * Its standard output is the same on any VM whose System.gc() collects.
  */
 public class JniFunctions {
@@ -165,7 +166,7 @@ public class JniFunctions {
     }
 
     public static void main(String[] args) throws Exception {
-        System.load(Path.of(args[0]).toAbsolutePath().toString());
+        System.loadLibrary("jnitest");
         binding();
         classes();
         defining();
