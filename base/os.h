@@ -27,6 +27,11 @@ void os_discard(void *start, size_t size); /* gives the pages back; they read as
 void os_use_huge_pages(void *start, size_t size);
 void os_make_executable(void *start, size_t size);
 
+/* Page faults are most of malloc's cost. The first makes the whole process keep freed memory; after
+ * it, the second puts what the calling thread allocates next on huge pages. */
+void os_keep_c_heap(void);
+void os_use_huge_c_heap(void);
+
 /* Low memory: zeroed, 64-aligned, on huge pages, for any thread. Freed blocks are reused. */
 void *os_allocate_low(size_t size);
 void os_free_low(void *block, size_t size);

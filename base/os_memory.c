@@ -2,6 +2,7 @@
 #include "base/os.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <pthread.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -49,6 +50,27 @@ void os_discard(void *start, size_t size) {
 
 void os_use_huge_pages(void *start, size_t size) {
     madvise(start, size, MADV_HUGEPAGE); /* advice only: a kernel may lack them */
+}
+
+#define LARGEST_KEPT (32 * MB) /* the most that glibc allows */
+
+void os_keep_c_heap(void) {
+    mallopt(M_MMAP_THRESHOLD, LARGEST_KEPT);
+    mallopt(M_TRIM_THRESHOLD, 2 * LARGEST_KEPT);
+    mallopt(M_TOP_PAD, 2 * MB);
+}
+
+/* What is freed returns to the top of this thread's arena, and the advice stays with it. The start
+ * of the first block shares a huge page with small ones in use, so it is kept out of the way. */
+void os_use_huge_c_heap(void) {
+    static _Thread_local void *volatile filler;
+    size_t size = LARGEST_KEPT - OS_HUGE_PAGE;
+    char *first = malloc(size), *second = malloc(size);
+    if (first) os_use_huge_pages((void *)align_down((uintptr_t)first, OS_PAGE), size);
+    if (second) os_use_huge_pages((void *)align_down((uintptr_t)second, OS_PAGE), size);
+    free(second);
+    filler = realloc(first, OS_HUGE_PAGE - (uintptr_t)first % OS_HUGE_PAGE);
+    (void)filler;
 }
 
 void os_make_executable(void *start, size_t size) {

@@ -73,6 +73,7 @@ static void finish_request(struct tiering *r) {
 }
 
 static void serve(UNUSED void *argument) {
+    os_use_huge_c_heap();
     struct thread *t = thread_attach(true);
     CHECK(t, "the optimizer's thread cannot attach");
     const char *unavailable = optimizer_start(t);

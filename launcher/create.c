@@ -1,5 +1,6 @@
 /* JNI_CreateJavaVM: the one place that wires the parts together, and starts each in turn. */
 #include "base/options.h"
+#include "base/os.h"
 #include "classlib/classlib.h"
 #include "jit/jit.h"
 #include "launcher/arguments.h"
@@ -109,6 +110,10 @@ JNIEXPORT jint JNICALL JNI_CreateJavaVM(JavaVM **vm, void **env, void *arguments
     if (!takes_version(given->version)) return JNI_EVERSION;
     if (atomic_flag_test_and_set(&claimed)) return JNI_EEXIST;
     launched = has_launcher(given);
+    if (launched) {
+        os_keep_c_heap();
+        os_use_huge_c_heap();
+    }
 
     char *complaint = prepare(given);
     if (complaint) return give_up(complaint);
