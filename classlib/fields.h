@@ -15,6 +15,7 @@
     X(class_data, "java/lang/Class", "classData") \
     X(class_name, "java/lang/Class", "name") \
     X(loader_name, "java/lang/ClassLoader", "name") \
+    X(loader_name_and_id, "java/lang/ClassLoader", "nameAndId") \
     X(loader_parent, "java/lang/ClassLoader", "parent") \
     X(loader_unnamed_module, "java/lang/ClassLoader", "unnamedModule") \
     X(loader_lock_map, "java/lang/ClassLoader", "parallelLockMap") \

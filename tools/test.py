@@ -35,8 +35,9 @@ def run_c_test(program: Path) -> None:
 
 
 def has_own_collector(case: Case) -> bool:
-    """The launcher's cases try the default collector, and any case may name one."""
-    return case.name.startswith("launcher/") or "-XX:GC=" in " ".join(case.arguments)
+    """Launcher and verifier cases try the default collector, and any case may name one."""
+    general = ("launcher/", "verify/")
+    return case.name.startswith(general) or "-XX:GC=" in " ".join(case.arguments)
 
 
 def configurations(case: Case, turn: int, full: bool) -> Iterator[tuple[str, str]]:

@@ -58,6 +58,14 @@ struct library {
      * with no exception if that returned null. */
     struct class *(*load_class)(struct thread *t, struct loader *loader, const struct symbol *name);
 
+    /* How messages name the loader, or its parent; "" for the parent of one of the JDK's own. The
+     * caller frees the text. No safepoint. */
+    char *(*name_loader)(const struct loader *loader, bool parent);
+
+    /* The cause to give each later NoClassDefFoundError of a class whose initialization threw this.
+     * NULL, with no exception, if it cannot be made. */
+    handle (*summarize_failure)(struct thread *t, handle thrown);
+
     /* ---- Linking through java.lang.invoke ---- */
 
     /* Runs the upcalls for a MethodType, MethodHandle or Dynamic entry; a primitive is boxed. */

@@ -43,7 +43,40 @@ static struct class *load_class(struct thread *t, struct loader *loader,
     return mirror.h ? class_of_mirror(*mirror.h) : NULL;
 }
 
+static char *name_loader(const struct loader *loader, bool parent) {
+    static const char built_in[] = "jdk/internal/loader/ClassLoaders$";
+    struct object *object = deref(loader->object);
+    if (parent) {
+        if (!object || !strncmp(class_of(object)->name->text, built_in, sizeof built_in - 1))
+            return xstrdup("");
+        object = heap_load_bare(object, jdk.loader_parent);
+    }
+    if (!object) return xstrdup("'bootstrap'");
+    struct object *name = heap_load_bare(object, jdk.loader_name_and_id);
+    return name ? string_to_text(&name) : xstrdup(class_external_name(class_of(object)));
+}
+
+/* What was thrown could keep much alive, so only its description and its trace are kept. */
+static handle summarize_failure(struct thread *t, handle thrown) {
+    char *message = string_to_text(heap_load(t, thrown, jdk.throwable_message));
+    char *thread = string_to_text(heap_load(t, &t->object, jdk.thread_name));
+    throw_new(t, "java/lang/ExceptionInInitializerError", "Exception %s%s%s [in thread \"%s\"]",
+              class_external_name(class_of(*thrown)), message ? ": " : "", message ? message : "",
+              thread ? thread : "");
+    free(message);
+    free(thread);
+    bool made = exception_is(t, "java/lang/ExceptionInInitializerError");
+    handle summary = exception_take(t);
+    if (!made) return NULL;
+    heap_store(t, summary, jdk.throwable_backtrace, heap_load(t, thrown, jdk.throwable_backtrace));
+    heap_put(t, summary, jdk.throwable_depth, TYPE_INT,
+             heap_get(t, thrown, jdk.throwable_depth, TYPE_INT));
+    return summary;
+}
+
 void loaders_install(void) {
+    library.name_loader = name_loader;
+    library.summarize_failure = summarize_failure;
     library.loader_created = loader_created;
     library.load_class = load_class;
 }

@@ -12,7 +12,13 @@ static const uint8_t *exception_table(const struct method *m) {
     return m->code_attribute + CODE_HEADER + read_u4(m->code_attribute + 4);
 }
 
-static void read_code_attribute(const struct method *m, struct body *body) {
+uint32_t body_handler_count(const struct method *m) { return read_u2(exception_table(m)); }
+
+const uint8_t *body_attributes(const struct method *m) {
+    return exception_table(m) + 2 + (size_t)body_handler_count(m) * HANDLER_SIZE;
+}
+
+void body_read(const struct method *m, struct body *body, struct handler *room) {
     body->max_stack = read_u2(m->code_attribute);
     body->max_locals = read_u2(m->code_attribute + 2);
     body->length = read_u4(m->code_attribute + 4);
@@ -20,7 +26,7 @@ static void read_code_attribute(const struct method *m, struct body *body) {
     const uint8_t *p = exception_table(m);
     body->handler_count = read_u2(p);
     if (!body->handler_count) return;
-    struct handler *h = loader_allocate(m->holder->loader, body->handler_count * sizeof *h);
+    struct handler *h = room;
     body->handlers = h;
     for (p += 2; h < body->handlers + body->handler_count; p += HANDLER_SIZE)
         *h++ = (struct handler){read_u2(p), read_u2(p + 2), read_u2(p + 4), read_u2(p + 6)};
@@ -45,8 +51,11 @@ struct dynamic_cell *body_dynamic_cell(const struct body *body, uint32_t bci) {
 static const struct body *make_body(struct method *m, struct body_survey *survey) {
     struct loader *loader = m->holder->loader;
     struct body draft = {0};
-    read_code_attribute(m, &draft);
-    *survey = body_check(m, &draft);
+    size_t handlers = body_handler_count(m) * sizeof(struct handler);
+    body_read(m, &draft, handlers ? loader_allocate(loader, handlers) : NULL);
+    uint8_t *marks = xcalloc(draft.length, 1);
+    *survey = body_check(m, &draft, marks);
+    free(marks);
     if (!survey->fault && survey->has_subroutines)
         survey->fault = survey->dynamic_calls ? "Subroutine in a method with invokedynamic"
                                               : body_inline_subroutines(loader, &draft);
@@ -59,8 +68,9 @@ static const struct body *make_body(struct method *m, struct body_survey *survey
     body->quickened = memcpy((char *)(body + 1) + cells, body->bytecode, body->length);
     if (cells) number_dynamic_calls(body);
 
-    /* Only the library's own code is trusted to keep within its operand stack. */
-    if (!loader->privileged && !(body->flow = flow_analyze(m, body))) {
+    /* Only verified code, and the library's own, is trusted to keep within its operand stack. */
+    bool trusted = loader->privileged || (m->holder->flags & CLASS_VERIFIED);
+    if (!trusted && !(body->flow = flow_analyze(m, body))) {
         *survey = (struct body_survey){.fault = "Inconsistent operand stack"};
         return NULL;
     }
@@ -89,8 +99,7 @@ int body_line_number(const struct method *m, uint32_t bci) {
     if (body && body->original_bci) bci = body->original_bci[bci];
 
     /* A method may have several tables, in no order. */
-    const uint8_t *p = exception_table(m);
-    p += 2 + (size_t)read_u2(p) * HANDLER_SIZE;
+    const uint8_t *p = body_attributes(m);
     int line = -1, best_start = -1;
     unsigned attributes = read_u2(p);
     for (p += 2; attributes--; p += ATTRIBUTE_HEADER + read_u4(p + 2)) {

@@ -1,8 +1,6 @@
 /* The static constraints on code (JVMS 4.9.1): whole instructions with sensible operands. */
 #include "vm/bytecode/check.h"
 
-#include <stdlib.h>
-
 static bool switch_is_whole(const struct body *body, uint32_t bci) {
     int64_t at = (int64_t)align_up(bci + 1, 4), room = body->length - at;
     const uint8_t *operands = body->bytecode + at;
@@ -69,8 +67,6 @@ static bool has_good_operand(const struct class *k, const struct body *body,
     }
 }
 
-enum { STARTS_INSTRUCTION = 1, IS_TARGET = 2 };
-
 static bool mark_target(const struct body *body, uint8_t *marks, uint32_t target) {
     if (target >= body->length) return false;
     marks[target] |= IS_TARGET;
@@ -95,29 +91,32 @@ static const char *check_instructions(const struct method *m, const struct body 
     return NULL;
 }
 
+static bool mark_boundary(const struct body *body, uint8_t *marks, uint32_t bci) {
+    return mark_target(body, marks, bci) && (marks[bci] & STARTS_INSTRUCTION);
+}
+
 static const char *check_targets(const struct body *body, uint8_t *marks,
                                  struct body_survey *survey) {
     for (const struct handler *h = body->handlers; h < body->handlers + body->handler_count; h++)
-        if (!mark_target(body, marks, h->start) || !mark_target(body, marks, h->target) ||
-            (h->end != body->length && !mark_target(body, marks, h->end)))
-            return "Exception handler out of the code";
-    for (uint32_t bci = 0; bci < body->length; bci++)
-        if (marks[bci] == IS_TARGET) {
-            survey->fault_bci = bci;
-            return "Branch into an instruction";
+        if (!mark_boundary(body, marks, h->start) || !mark_boundary(body, marks, h->target) ||
+            (h->end != body->length && !mark_boundary(body, marks, h->end))) {
+            survey->fault_bci = h->start;
+            survey->is_in_handler = true;
+            return "Illegal exception table entry";
         }
-    return NULL;
+    const uint8_t *inside = memchr(marks, IS_TARGET, body->length);
+    if (!inside) return NULL;
+    survey->fault_bci = (uint32_t)(inside - marks);
+    return "Branch into an instruction";
 }
 
-struct body_survey body_check(const struct method *m, const struct body *body) {
+struct body_survey body_check(const struct method *m, const struct body *body, uint8_t *marks) {
     struct body_survey survey = {0};
     if (m->argument_slots > body->max_locals) {
         survey.fault = "Arguments do not fit the locals";
         return survey;
     }
-    uint8_t *marks = xcalloc(body->length, 1);
     survey.fault = check_instructions(m, body, marks, &survey);
     if (!survey.fault) survey.fault = check_targets(body, marks, &survey);
-    free(marks);
     return survey;
 }

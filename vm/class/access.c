@@ -43,11 +43,14 @@ static bool check_class(struct thread *t, const struct class *user, const struct
     if (k->access & ACC_PUBLIC)
         throw_for_modules(t, user, k, role);
     else if (role)
-        throw_new(t, ILLEGAL_ACCESS, "class %s cannot access its %s %s", class_external_name(user),
-                  role, class_external_name(k));
+        throw_new(t, ILLEGAL_ACCESS, "class %s cannot access its %s%s %s (%s)",
+                  class_external_name(user),
+                  (k->access & ACC_ABSTRACT) && !class_is_interface(k) ? "abstract " : "", role,
+                  class_external_name(k), class_describe_places(user, k));
     else
-        throw_new(t, ILLEGAL_ACCESS, "failed to access class %s from class %s",
-                  class_external_name(k), class_external_name(user));
+        throw_new(t, ILLEGAL_ACCESS, "failed to access class %s from class %s (%s)",
+                  class_external_name(k), class_external_name(user),
+                  class_describe_places(k, user));
     return false;
 }
 
@@ -109,9 +112,10 @@ bool access_check_field(struct thread *t, struct class *user, struct class *refe
                         const struct field *f) {
     if (member_is_accessible(t, user, referenced, f->holder, f->access)) return true;
     if (t && !t->exception)
-        throw_new(t, ILLEGAL_ACCESS, "class %s tried to access %sfield %s.%s",
+        throw_new(t, ILLEGAL_ACCESS, "class %s tried to access %sfield %s.%s (%s)",
                   class_external_name(user), visibility_word(f->access),
-                  class_external_name(f->holder), f->name->text);
+                  class_external_name(f->holder), f->name->text,
+                  class_describe_places(user, f->holder));
     return false;
 }
 
@@ -120,8 +124,9 @@ bool access_check_method(struct thread *t, struct class *user, struct class *ref
     if (class_is_array(referenced) && m->name == known.clone) return true; /* public in arrays */
     if (member_is_accessible(t, user, referenced, m->holder, m->access)) return true;
     if (t && !t->exception)
-        throw_new(t, ILLEGAL_ACCESS, "class %s tried to access %smethod '%s'",
-                  class_external_name(user), visibility_word(m->access),
-                  describe_method(m->holder, m->name, m->descriptor));
+        throw_new(t, ILLEGAL_ACCESS, "class %s tried to access %s%smethod '%s' (%s)",
+                  class_external_name(user), m->access & ACC_ABSTRACT ? "abstract " : "",
+                  visibility_word(m->access), describe_method(m->holder, m->name, m->descriptor),
+                  class_describe_places(user, m->holder));
     return false;
 }

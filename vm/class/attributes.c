@@ -16,6 +16,18 @@ static void parse_list(struct parser *p, const struct owner *owner);
 
 static void skip_rest(struct parser *p) { p->at = p->end; }
 
+static int compare_keys(const void *a, const void *b) {
+    uint64_t first = *(const uint64_t *)a, second = *(const uint64_t *)b;
+    return (first > second) - (first < second);
+}
+
+static bool sort_and_find_repeat(key_list *keys) {
+    if (keys->count > 1) qsort(keys->at, keys->count, sizeof *keys->at, compare_keys);
+    for (size_t i = 1; i < keys->count; i++)
+        if (keys->at[i] == keys->at[i - 1]) return true;
+    return false;
+}
+
 /* ---- Shapes that several attributes have ---- */
 
 static void parse_utf8(struct parser *p, UNUSED const struct owner *owner) {
@@ -76,6 +88,18 @@ static void parse_handler(struct parser *p, uint32_t code_length) {
     parser_optional_index(p, CONSTANT_CLASS, "a catch type");
 }
 
+static void check_variables(struct parser *p) {
+    if (p->keys.count && p->k->major_version >= JAVA_5) {
+        if (sort_and_find_repeat(&p->keys) || sort_and_find_repeat(&p->generic_keys))
+            parser_fail(p, "Duplicated entry in a table of local variables");
+        for (size_t i = 0; i < p->generic_keys.count; i++)
+            if (!bsearch(&p->generic_keys.at[i], p->keys.at, p->keys.count, sizeof(uint64_t),
+                         compare_keys))
+                parser_fail(p, "LocalVariableTypeTable entry without a LocalVariableTable entry");
+    }
+    p->keys.count = p->generic_keys.count = 0;
+}
+
 static void parse_code(struct parser *p, const struct owner *owner) {
     owner->method->code_attribute = p->at;
     if (!p->checking) {
@@ -93,6 +117,7 @@ static void parse_code(struct parser *p, const struct owner *owner) {
     parser_take(p, code.code_length);
     for (unsigned n = parser_u2(p); n > 0; n--) parse_handler(p, code.code_length);
     parse_list(p, &code);
+    check_variables(p);
 }
 
 static void parse_lines(struct parser *p, const struct owner *code) {
@@ -101,15 +126,31 @@ static void parse_lines(struct parser *p, const struct owner *code) {
             parser_fail(p, "Invalid pc in LineNumberTable");
 }
 
-static void parse_variables(struct parser *p, const struct owner *code) {
+/* Both tables of variables start with the same four numbers, by which their entries match. */
+static void parse_variables_of(struct parser *p, const struct owner *code, bool generic) {
     for (unsigned n = parser_u2(p); n > 0; n--) {
         unsigned start = parser_u2(p), length = parser_u2(p);
         if (start >= code->code_length || start + length > code->code_length)
             parser_fail(p, "Invalid pc in %s", p->attribute);
-        parse_utf8(p, code);
-        parse_utf8(p, code);
-        if (parser_u2(p) >= code->max_locals) parser_fail(p, "Invalid index in %s", p->attribute);
+        unsigned name = parser_index(p, CONSTANT_UTF8, p->attribute);
+        unsigned type = parser_index(p, CONSTANT_UTF8, p->attribute), slot = parser_u2(p);
+        if (generic)
+            parser_check_name(p, name);
+        else
+            parser_check_field(p, name, type);
+        bool is_wide = !generic && type_is_wide(type_of_letter((char)pool_text(p->k, type).at[0]));
+        if (slot + is_wide >= code->max_locals) parser_fail(p, "Invalid index in %s", p->attribute);
+        uint64_t key = (uint64_t)start << 48 | (uint64_t)length << 32 | name << 16 | slot;
+        vector_push(generic ? &p->generic_keys : &p->keys, key);
     }
+}
+
+static void parse_variables(struct parser *p, const struct owner *code) {
+    parse_variables_of(p, code, false);
+}
+
+static void parse_generic_variables(struct parser *p, const struct owner *code) {
+    parse_variables_of(p, code, true);
 }
 
 /* ---- Of classes ---- */
@@ -117,11 +158,16 @@ static void parse_variables(struct parser *p, const struct owner *code) {
 static void parse_inner_classes(struct parser *p, UNUSED const struct owner *owner) {
     for (unsigned n = parser_u2(p); n > 0; n--) {
         unsigned inner = parser_index(p, CONSTANT_CLASS, "an inner class");
-        if (parser_optional_index(p, CONSTANT_CLASS, "an outer class") == inner)
-            parser_fail(p, "Class is both outer and inner class");
-        parser_optional_index(p, CONSTANT_UTF8, "the name of an inner class");
-        parser_u2(p); /* its modifiers */
+        unsigned outer = parser_optional_index(p, CONSTANT_CLASS, "an outer class");
+        if (outer == inner) parser_fail(p, "Class is both outer and inner class");
+        if (outer && pool_text(p->k, p->k->pool[outer].first).at[0] == '[')
+            parser_fail(p, "Outer class is an array class");
+        unsigned name = parser_optional_index(p, CONSTANT_UTF8, "the name of an inner class");
+        unsigned access = parse_class_access(p);
+        vector_push(&p->keys, (uint64_t)inner << 48 | (uint64_t)outer << 32 | name << 16 | access);
     }
+    if (p->k->major_version >= JAVA_5 && sort_and_find_repeat(&p->keys))
+        parser_fail(p, "Duplicate entry in InnerClasses");
     if (p->k->major_version < JAVA_5) skip_rest(p); /* old compilers left padding */
 }
 
@@ -182,7 +228,7 @@ static const struct kind {
     {NAMED("LineNumberTable"), IN_CODE, JAVA_1, true, parse_lines},
     {NAMED("LocalVariableTable"), IN_CODE, JAVA_1, true, parse_variables},
     {NAMED("StackMapTable"), IN_CODE, JAVA_6, false, parse_opaque},
-    {NAMED("LocalVariableTypeTable"), IN_CODE, JAVA_5, true, parse_variables},
+    {NAMED("LocalVariableTypeTable"), IN_CODE, JAVA_5, true, parse_generic_variables},
     {NAMED("Signature"), IN_DECLARATION, JAVA_5, false, parse_utf8},
     {NAMED("Exceptions"), IN_METHOD, JAVA_1, true, parse_classes},
     {NAMED("ConstantValue"), IN_FIELD, JAVA_1, false, parse_constant_value},
@@ -194,6 +240,13 @@ static const struct kind {
     {NAMED("NestHost"), IN_CLASS, JAVA_11, false, parse_class},
     {NAMED("NestMembers"), IN_CLASS, JAVA_11, false, parse_classes},
     {NAMED("PermittedSubclasses"), IN_CLASS, JAVA_17, false, parse_permitted},
+    {NAMED("RuntimeInvisibleAnnotations"), IN_DECLARATION, JAVA_5, false, parse_opaque},
+    {NAMED("RuntimeVisibleParameterAnnotations"), IN_METHOD, JAVA_5, false, parse_opaque},
+    {NAMED("RuntimeInvisibleParameterAnnotations"), IN_METHOD, JAVA_5, false, parse_opaque},
+    {NAMED("RuntimeVisibleTypeAnnotations"), IN_DECLARATION, JAVA_5, false, parse_opaque},
+    {NAMED("RuntimeInvisibleTypeAnnotations"), IN_DECLARATION, JAVA_5, false, parse_opaque},
+    {NAMED("AnnotationDefault"), IN_METHOD, JAVA_5, false, parse_opaque},
+    {NAMED("SourceDebugExtension"), IN_CLASS, JAVA_1, false, parse_opaque},
     {NAMED("Synthetic"), IN_CLASS | IN_FIELD | IN_METHOD, JAVA_1, true, parse_empty},
     {NAMED("Deprecated"), IN_CLASS | IN_FIELD | IN_METHOD, JAVA_1, true, parse_empty},
 };

@@ -28,6 +28,20 @@ enum {
     ACC_MODULE = 0x8000,
 };
 
+/* The major versions at which the rules change. */
+enum {
+    JAVA_1 = 45,
+    JAVA_5 = 49,
+    JAVA_6,
+    JAVA_7,
+    JAVA_8,
+    JAVA_9,
+    JAVA_11 = 55,
+    JAVA_12,
+    JAVA_16 = 60,
+    JAVA_17,
+};
+
 /* A stretch of the class file, which its class keeps whole. */
 struct bytes {
     const uint8_t *at; /* NULL if absent */
@@ -150,6 +164,8 @@ enum {
     CLASS_PRIVILEGED = 8, /* the VM's annotations count */
     CLASS_UNCHECKED = 16, /* exempt from access checks and verification; inherited */
     CLASS_RECORD = 32,
+    CLASS_VERIFIED = 64,
+    CLASS_PREPARED = 128, /* its itables are filled */
 };
 
 enum { DISPLAY_SIZE = 8 };
@@ -261,10 +277,13 @@ static inline struct method *class_select(const struct class *k, struct method *
 }
 
 /* Throws what calling a method without code must: AbstractMethodError, or a stand-in's error. */
-void class_throw_uncallable(struct thread *t, const struct method *m);
+void class_throw_uncallable(struct thread *t, const struct class *receiver, const struct method *m);
 
 /* "java.lang.String", "[Ljava.lang.String;" or "Name/0x...", as Class.getName has it. */
 const char *class_external_name(const struct class *k);
+
+/* The modules and loaders of two classes, as the messages of errors give them in parentheses. */
+const char *class_describe_places(const struct class *a, const struct class *b);
 
 /* Members that k declares itself, or NULL. */
 struct field *class_declared_field(const struct class *k, const struct symbol *name,

@@ -1,10 +1,14 @@
 /* The class file's outline: version, names, fields and methods (JVMS 4.1, 4.5 and 4.6). Parsing
  * loads nothing and throws nothing: it fills in a draft of the class, or describes the fault. */
+#include "base/options.h"
 #include "vm/class/parser.h"
 #include "vm/library.h"
 
 #include <stdarg.h>
 #include <stdio.h>
+
+OPTION(BOOL, enable_preview, "EnablePreview", false, "vm",
+       "Load classes that use Java 17's preview features (--enable-preview)");
 
 enum {
     ACC_BRIDGE = 0x40,
@@ -116,23 +120,33 @@ static void parse_version(struct parser *p) {
                   "version %u.%u), this version of the Java Runtime only recognizes class file "
                   "versions up to %u.0",
                   name, major, minor, JAVA_17);
-    if (major >= JAVA_12 && minor == PREVIEW_MINOR_VERSION)
-        fail_with(p, error, "Preview features are not supported for %s (class file version %u.%u)",
+    if (major < JAVA_12 || minor == 0) return;
+    if (minor == PREVIEW_MINOR_VERSION && major != JAVA_17)
+        fail_with(p, error,
+                  "%s (class file version %u.%u) was compiled with preview features that are "
+                  "unsupported. This version of the Java Runtime only recognizes preview features "
+                  "for class file version %u.%u",
+                  name, major, minor, JAVA_17, minor);
+    if (minor == PREVIEW_MINOR_VERSION && !option_enable_preview)
+        fail_with(p, error,
+                  "Preview features are not enabled for %s (class file version %u.%u). Try running "
+                  "with '--enable-preview'",
                   name, major, minor);
-    if (major >= JAVA_12 && minor != 0)
+    if (minor != PREVIEW_MINOR_VERSION)
         fail_with(p, error, "%s (class file version %u.%u) has an invalid non-zero minor version",
                   name, major, minor);
 }
 
-static void parse_access(struct parser *p) {
-    struct class *k = p->k;
-    k->access = parser_u2(p) & (CLASS_MODIFIERS | (k->major_version >= JAVA_9 ? ACC_MODULE : 0));
-    if (k->access & ACC_MODULE)
+unsigned parse_class_access(struct parser *p) {
+    unsigned version = p->k->major_version;
+    unsigned access = parser_u2(p) & (CLASS_MODIFIERS | (version >= JAVA_9 ? ACC_MODULE : 0));
+    if (access & ACC_MODULE)
         fail_with(p, NO_CLASS_DEFINITION, "%s is not a class because access_flag ACC_MODULE is set",
                   name_so_far(p));
-    if (class_is_interface(k) && k->major_version < JAVA_6) k->access |= ACC_ABSTRACT;
-    if (!class_access_is_legal(k->access, k->major_version))
-        parser_fail(p, "Illegal class modifiers 0x%X", k->access);
+    if ((access & ACC_INTERFACE) && version < JAVA_6) access |= ACC_ABSTRACT;
+    if (!class_access_is_legal(access, version))
+        parser_fail(p, "Illegal class modifiers 0x%X", access);
+    return access;
 }
 
 static const struct symbol *plain_class_name(struct parser *p, unsigned index, const char *use) {
@@ -281,10 +295,11 @@ static void parse_methods(struct parser *p) {
                     twice->descriptor->text);
 }
 
-static void parse_class(struct parser *p) {
+NOINLINE static bool parse_class(struct parser *p) {
+    if (_setjmp(p->failure)) return false;
     parse_version(p);
     parse_pool(p);
-    parse_access(p);
+    p->k->access = parse_class_access(p);
     if (p->checking) parser_check_pool(p);
     parse_names(p);
     parse_interfaces(p);
@@ -292,6 +307,7 @@ static void parse_class(struct parser *p) {
     parse_methods(p);
     parse_class_attributes(p);
     if (p->at != p->end) parser_fail(p, "Extra bytes at the end");
+    return true;
 }
 
 bool classfile_parse(struct class_file *file) {
@@ -300,7 +316,8 @@ bool classfile_parse(struct class_file *file) {
                        .k = file->draft,
                        .file = file,
                        .checking = !file->trusted};
-    if (_setjmp(p.failure)) return false;
-    parse_class(&p);
-    return true;
+    bool parsed = parse_class(&p);
+    vector_free(&p.keys);
+    vector_free(&p.generic_keys);
+    return parsed;
 }

@@ -13,6 +13,7 @@
 #include "vm/class/internal.h"
 #include "vm/compiler.h"
 #include "vm/library.h"
+#include "vm/verify/verify.h"
 
 /* ---- Laying out and placing ---- */
 
@@ -83,24 +84,20 @@ static const struct symbol *hidden_name(const struct symbol *name) {
 }
 
 static bool reject_duplicate(struct thread *t, const struct class *k) {
-    handle loader = k->loader->object;
-    return REJECT(t, LINKAGE_ERROR, "loader %s attempted duplicate %s definition for %s.",
-                  loader ? class_external_name(class_of(*loader)) : "'bootstrap'",
-                  class_is_interface(k) ? "interface" : "class", class_external_name(k));
-}
-
-static bool reject_package(struct thread *t, const struct class *k) {
-    const char *name = class_external_name(k);
-    return REJECT(t, "java/lang/SecurityException", "Prohibited package name: %.*s",
-                  (int)(strrchr(name, '.') - name), name);
+    const struct class *first = loader_find(k->loader, k->name);
+    return REJECT(t, LINKAGE_ERROR, "loader %s attempted duplicate %s definition for %s. (%s)",
+                  describe_loader(k->loader), describe_kind(k), class_external_name(k),
+                  describe_lineage(first));
 }
 
 /* Steps 1 and 2. `found` is NULL unless the boot loader itself found the file. */
 static bool read_draft(struct thread *t, struct class_file *file, const struct boot_file *found) {
     struct class *k = file->draft;
     if (!classfile_parse(file)) return REJECT(t, file->error_class, "%s", file->error);
-    if (!k->loader->privileged && !strncmp(k->name->text, "java/", strlen("java/")))
-        return reject_package(t, k);
+    if (!k->loader->privileged && name_is_reserved(k->name->text))
+        return REJECT(t, "java/lang/SecurityException",
+                      "Class loader (instance of): %s tried to load prohibited package name: %s",
+                      describe_loader(k->loader), describe_dotted(package_name_of(k->name)));
     k->package = package_enter(k->loader, package_name_of(k->name),
                                found ? found->module : module_for_new_package(k->loader));
     if (k->flags & CLASS_HIDDEN) k->name = hidden_name(k->name);
@@ -114,7 +111,7 @@ static struct class *publish(struct thread *t, struct class *k, const struct def
     if (!mirror_create(t, k, d->protection_domain, d->class_data)) return NULL;
     hierarchy_join(k);
     if (compiler.class_defined) compiler.class_defined(t, k);
-    struct class *winner = d->hidden ? k : loader_record(k->loader, k);
+    struct class *winner = d->hidden ? k : constraints_record(t, k->loader, k);
     if (winner != k) return winner;
 
     loader_list_class(k);
@@ -135,8 +132,8 @@ static struct class *define(struct thread *t, const struct definition *d, uint8_
         .flags = (d->hidden ? CLASS_HIDDEN : 0) | (privileged ? CLASS_PRIVILEGED : 0),
         .primitive = TYPE_REF,
     };
-    struct class_file file = {
-        .draft = &draft, .length = d->length, .trusted = found && found->in_image};
+    bool trusted = found && found->in_image && !verify_is_wanted(boot_loader);
+    struct class_file file = {.draft = &draft, .length = d->length, .trusted = trusted};
     if (!read_draft(t, &file, found)) {
         free(bytes);
         return NULL;

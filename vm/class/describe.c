@@ -1,5 +1,6 @@
 /* Classes, types and methods as people read them. Results are interned, so nobody frees them. */
 #include "vm/class/internal.h"
+#include "vm/library.h"
 
 #include <stdio.h>
 
@@ -51,8 +52,50 @@ const char *describe_method(const struct class *k, const struct symbol *name,
     const char *at = descriptor->text + 1;
     for (; *at != ')'; at = descriptor_skip(at))
         parameters = append(parameters, *parameters ? ", " : "", describe_type(at));
-    char *text = xformat("%s %s.%s(%s)", describe_type(at + 1), class_external_name(k), name->text,
-                         parameters);
+    char *text = xformat("%s %s%s%s(%s)", describe_type(at + 1), k ? class_external_name(k) : "",
+                         k ? "." : "", name->text, parameters);
     free(parameters);
     return intern_and_free(text);
+}
+
+const char *describe_kind(const struct class *k) {
+    return class_is_interface(k)      ? "interface"
+           : k->access & ACC_ABSTRACT ? "abstract class"
+                                      : "class";
+}
+
+/* ---- Where a class comes from ---- */
+
+const char *describe_loader(const struct loader *loader) {
+    return intern_and_free(library.name_loader(loader, false));
+}
+
+static const char *describe_home(const struct class *k) {
+    const struct module *module = class_module(k);
+    const char *loader = describe_loader(k->loader);
+    if (!module->name) return intern_and_free(xformat("unnamed module of loader %s", loader));
+
+    /* The version of the JDK's own modules goes without saying. */
+    const char *name = module->name->text;
+    bool versioned =
+        module->version && strncmp(name, "java.", 5) != 0 && strncmp(name, "jdk.", 4) != 0;
+    return intern_and_free(xformat("module %s%s%s of loader %s", name, versioned ? "@" : "",
+                                   versioned ? module->version->text : "", loader));
+}
+
+const char *describe_place(const struct class *k) {
+    return intern_and_free(xformat("%s is in %s", class_external_name(k), describe_home(k)));
+}
+
+const char *describe_lineage(const struct class *k) {
+    const char *parent = intern_and_free(library.name_loader(k->loader, true));
+    if (!*parent) return describe_place(k);
+    return intern_and_free(xformat("%s, parent loader %s", describe_place(k), parent));
+}
+
+const char *class_describe_places(const struct class *a, const struct class *b) {
+    if (class_module(a) != class_module(b))
+        return intern_and_free(xformat("%s; %s", describe_place(a), describe_place(b)));
+    return intern_and_free(xformat("%s and %s are in %s", class_external_name(a),
+                                   class_external_name(b), describe_home(a)));
 }

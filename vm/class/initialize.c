@@ -5,25 +5,65 @@
  * One lock guards every change of state, and is never held over a safepoint. Only the thread that
  * made a class INITIALIZING moves it on; other threads that need the class wait for that. */
 #include "vm/class/internal.h"
+#include "vm/library.h"
 #include "vm/runtime/calls.h"
 #include "vm/runtime/heap.h"
+#include "vm/verify/verify.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t finished = PTHREAD_COND_INITIALIZER;
+static struct map causes; /* by erroneous class, the root of a summary of what it threw */
 
+/* Several threads may link a class at once. If that fails it stays loaded, and will fail again. */
 bool class_link(struct thread *t, struct class *k) {
     if (k->state != CLASS_LOADED) return true;
     if (k->super && !class_link(t, k->super)) return false;
     for (unsigned i = 0; i < k->interface_count; i++)
         if (!class_link(t, k->interfaces[i])) return false;
 
+    bool can_throw = core.string != NULL; /* not for the first five classes */
+    bool verifying = verify_is_wanted(k->loader) && !(k->flags & CLASS_UNCHECKED) && can_throw;
+    if (verifying && !verify_class(t, k)) return false;
+
     pthread_mutex_lock(&lock);
-    if (k->state == CLASS_LOADED) {
+    if (!(k->flags & CLASS_PREPARED)) {
         itable_fill(k);
-        k->state = CLASS_LINKED;
+        k->flags |= CLASS_PREPARED | (verifying ? CLASS_VERIFIED : 0);
     }
     pthread_mutex_unlock(&lock);
+    if (!constraints_check_tables(t, k)) return false;
+
+    pthread_mutex_lock(&lock);
+    if (k->state == CLASS_LOADED) k->state = CLASS_LINKED;
+    pthread_mutex_unlock(&lock);
     return true;
+}
+
+/* ---- Failure ---- */
+
+/* The exception stays pending. */
+static void remember_failure(struct thread *t, const struct class *k) {
+    handle thrown = exception_take(t), summary = library.summarize_failure(t, thrown);
+    struct object **root = summary ? loader_new_root(t, k->loader, summary) : NULL;
+    pthread_mutex_lock(&lock);
+    map_put(&causes, k, (void *)root);
+    pthread_mutex_unlock(&lock);
+    throw_object(t, thrown);
+}
+
+static bool reject_erroneous(struct thread *t, const struct class *k) {
+    pthread_mutex_lock(&lock);
+    handle cause = (handle)map_get(&causes, k);
+    pthread_mutex_unlock(&lock);
+    char *message = xformat("Could not initialize class %s", class_external_name(k));
+    if (cause) {
+        throw_object(t, cause);
+        throw_wrapped(t, NO_CLASS_DEFINITION, message);
+    } else {
+        throw_new(t, NO_CLASS_DEFINITION, "%s", message);
+    }
+    free(message);
+    return false;
 }
 
 /* ---- The initializing thread's work ---- */
@@ -63,10 +103,12 @@ static bool initialize_supertypes(struct thread *t, const struct class *k) {
     return class_initialize(t, k->super) && initialize_superinterfaces(t, k);
 }
 
-static bool run_initializer(struct thread *t, struct class *k) {
+static bool run_initializers(struct thread *t, struct class *k) {
     struct method *clinit = class_declared_method(k, known.clinit, known.void_descriptor);
-    if (clinit) call_method(t, clinit, NULL);
+    if (set_constant_values(t, k) && initialize_supertypes(t, k) && clinit)
+        call_method(t, clinit, NULL);
     if (!t->exception) return true;
+    remember_failure(t, k);
     if (!exception_is(t, "java/lang/Error"))
         throw_wrapped(t, "java/lang/ExceptionInInitializerError", NULL);
     return false;
@@ -111,14 +153,10 @@ bool class_initialize_slow(struct thread *t, struct class *k) {
     if (k->state == CLASS_INITIALIZING && __atomic_load_n(&k->initializer, __ATOMIC_RELAXED) == t)
         return true;
     if (!class_link(t, k)) return false;
-    if (!claim(t, k))
-        return k->state != CLASS_ERRONEOUS ||
-               REJECT(t, NO_CLASS_DEFINITION, "Could not initialize class %s",
-                      class_external_name(k));
+    if (!claim(t, k)) return k->state != CLASS_ERRONEOUS || reject_erroneous(t, k);
 
     struct object **mark = handle_mark(t);
-    bool success =
-        set_constant_values(t, k) && initialize_supertypes(t, k) && run_initializer(t, k);
+    bool success = run_initializers(t, k);
     handle_release(t, mark);
     finish(k, success ? CLASS_INITIALIZED : CLASS_ERRONEOUS);
     return success;

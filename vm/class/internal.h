@@ -33,21 +33,20 @@ bool descriptor_is_class_name(const char *at, const char *end);
 /* Returns the number of parameter slots, or -1 if the method descriptor is malformed. */
 int descriptor_scan_method(const char *at, const char *end);
 
-/* A method as error messages show it: "int java.lang.String.indexOf(int, int)".
- * The text is interned. */
+/* A method as error messages show it: "int java.lang.String.indexOf(int, int)". The class may
+ * be NULL. This text and those below are interned. */
 const char *describe_method(const struct class *k, const struct symbol *name,
                             const struct symbol *descriptor);
 const char *describe_dotted(const struct symbol *name); /* with '.' for each '/' */
+const char *describe_kind(const struct class *k);       /* "class", "abstract class", "interface" */
 
-/* A Utf8 entry where it lies in the class file, with no final NUL. */
-static inline struct bytes pool_text(const struct class *k, unsigned index) {
-    const uint8_t *at = k->file + k->pool[index].position;
-    return (struct bytes){at + 2, read_u2(at)};
-}
+/* These read the heap, so they are for a running thread. */
+const char *describe_loader(const struct loader *loader); /* "'app'" */
+const char *describe_place(const struct class *k);        /* "C is in module m of loader 'app'" */
+const char *describe_lineage(const struct class *k);      /* the same, and the loader's parent */
 
-static inline bool text_is(struct bytes text, const char *expected) {
-    return text.length == strlen(expected) && memcmp(text.at, expected, text.length) == 0;
-}
+/* Only the JDK's loaders may define a class in java.*, so such a name means one class to all. */
+static inline bool name_is_reserved(const char *name) { return strncmp(name, "java/", 5) == 0; }
 
 /* Is k's name in a list of Class entries, such as NestMembers, that `owner` has? */
 bool class_is_listed(const struct class *owner, struct bytes list, const struct class *k);
@@ -141,10 +140,20 @@ struct class *define_boot_class(struct thread *t, const struct symbol *name,
                                 const struct boot_file *found);
 
 /* Enters k in the loader's dictionary, unless a class of its name is there. Returns the one that
- * is.
- */
+ * is. Only constraints_record() calls it. */
 struct class *loader_record(struct loader *loader, struct class *k);
 void loader_list_class(struct class *k); /* for loader_each_class() */
+
+/* ---- Loading constraints (constraints.c). A violation is a LinkageError. ---- */
+
+struct class *constraints_record(struct thread *t, struct loader *loader, struct class *k);
+
+/* With no thread these add no constraint, and refuse a reference that would need a new one. */
+bool constraints_check_field(struct thread *t, const struct class *user, const struct field *f);
+bool constraints_check_method(struct thread *t, const struct class *user,
+                              const struct class *referenced, const struct method *m);
+
+bool constraints_check_tables(struct thread *t, const struct class *k); /* once they are filled */
 
 /* ---- Packages and access (module.c, access.c) ---- */
 

@@ -103,6 +103,14 @@ struct class *loader_find(struct loader *loader, const struct symbol *name) {
     return k;
 }
 
+struct class *loader_peek(struct loader *loader, const struct symbol *name) {
+    struct class *k = loader_find(loader, name);
+    const char *element = name->text + strspn(name->text, "[");
+    if (element != name->text && *element == 'L') element++;
+    if (k || !name_is_reserved(element)) return k;
+    return loader_find(boot_loader, name);
+}
+
 struct class *loader_record(struct loader *loader, struct class *k) {
     pthread_mutex_lock(&loader->lock);
     struct class *earlier = map_get(&loader->dictionary, k->name);
@@ -149,7 +157,7 @@ static struct class *ask_boot_loader(struct thread *t, const struct symbol *name
 static struct class *ask_class_loader(struct thread *t, struct loader *loader,
                                       const struct symbol *name) {
     struct class *k = library.load_class(t, loader, name);
-    return k && k->name == name && !class_is_primitive(k) ? loader_record(loader, k) : NULL;
+    return k && k->name == name && !class_is_primitive(k) ? constraints_record(t, loader, k) : NULL;
 }
 
 struct class *loader_try_load(struct thread *t, struct loader *loader, const struct symbol *name) {

@@ -58,6 +58,9 @@ struct object **loader_new_root(struct thread *t, struct loader *loader, handle 
 /* The class of this name that the loader has defined or initiated, or NULL. */
 struct class *loader_find(struct loader *loader, const struct symbol *name);
 
+/* The class that loading this name would give, if that is known without asking; or NULL. */
+struct class *loader_peek(struct loader *loader, const struct symbol *name);
+
 /* Loads a class or an array class, by its internal name. If there is none, loader_load() throws
  * NoClassDefFoundError. loader_try_load() instead leaves what a ClassLoader threw, or, for the boot
  * loader, returns NULL with no exception. */

@@ -37,14 +37,17 @@ struct method *method_new_stand_in(struct class *k, const struct method *model,
     return m;
 }
 
-void class_throw_uncallable(struct thread *t, const struct method *m) {
+void class_throw_uncallable(struct thread *t, const struct class *receiver,
+                            const struct method *m) {
     if (m->flags & METHOD_STAND_IN) {
         const struct stand_in *stand_in = CONTAINER_OF(m, struct stand_in, method);
         throw_new(t, stand_in->error_class, "%s", stand_in->message);
     } else {
         throw_new(t, "java/lang/AbstractMethodError",
-                  "Missing implementation of resolved method 'abstract %s'",
-                  describe_method(m->holder, m->name, m->descriptor));
+                  "Receiver class %s does not define or inherit an implementation of the resolved "
+                  "method 'abstract %s' of %s %s.",
+                  class_external_name(receiver), describe_method(NULL, m->name, m->descriptor),
+                  describe_kind(m->holder), class_external_name(m->holder));
     }
 }
 

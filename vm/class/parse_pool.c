@@ -9,9 +9,20 @@ static const char *end_of(struct bytes text) { return (const char *)text.at + te
 
 /* ---- Text ---- */
 
+/* Passes over whole words in which every byte is from 1 to 127. */
+static const uint8_t *skip_ascii(struct bytes text) {
+    const uint64_t ones = 0x0101010101010101;
+    const uint8_t *at = text.at;
+    for (uint64_t word; at + sizeof word <= text.at + text.length; at += sizeof word) {
+        memcpy(&word, at, sizeof word);
+        if ((word | (word - ones)) & ones << 7) break;
+    }
+    return at;
+}
+
 /* Overlong forms are allowed up to version 47, as `java` allows them. */
 static bool is_modified_utf8(struct bytes text, bool lenient) {
-    for (const uint8_t *at = text.at, *end = at + text.length; at < end;) {
+    for (const uint8_t *at = skip_ascii(text), *end = text.at + text.length; at < end;) {
         unsigned first = *at++;
         if (likely(first - 1 < 0x7f)) continue;
         if (first < 0xc0 || first >= 0xf0) return false;
@@ -43,11 +54,30 @@ static bool is_method_descriptor(struct bytes text) {
     return descriptor_scan_method(start_of(text), end_of(text)) >= 0;
 }
 
+static bool is_field_name(struct bytes text) { return is_unqualified_name(text, false); }
+static bool is_method_name(struct bytes text) { return is_unqualified_name(text, true); }
+
+enum { IS_FIELD_NAME = 1, IS_METHOD_NAME = 2, IS_FIELD_DESCRIPTOR = 4, IS_METHOD_DESCRIPTOR = 8 };
+
+/* A file uses most of its texts many times, so each entry remembers the tests that it has passed.
+ */
+ALWAYS_INLINE bool passes(const struct parser *p, unsigned index, unsigned bit,
+                          bool (*test)(struct bytes)) {
+    struct constant *entry = &p->k->pool[index];
+    if (!(entry->passed & bit) && test(pool_text(p->k, index))) entry->passed |= bit;
+    return entry->passed & bit;
+}
+
+void parser_check_name(struct parser *p, unsigned name_index) {
+    struct bytes name = pool_text(p->k, name_index);
+    if (!passes(p, name_index, IS_FIELD_NAME, is_field_name))
+        parser_fail(p, "Illegal field name \"%.*s\"", TEXT_ARGUMENTS(name));
+}
+
 void parser_check_field(struct parser *p, unsigned name_index, unsigned descriptor_index) {
     struct bytes name = pool_text(p->k, name_index), type = pool_text(p->k, descriptor_index);
-    if (!is_unqualified_name(name, false))
-        parser_fail(p, "Illegal field name \"%.*s\"", TEXT_ARGUMENTS(name));
-    if (!is_field_descriptor(type))
+    parser_check_name(p, name_index);
+    if (!passes(p, descriptor_index, IS_FIELD_DESCRIPTOR, is_field_descriptor))
         parser_fail(p, "Field \"%.*s\" has illegal signature \"%.*s\"", TEXT_ARGUMENTS(name),
                     TEXT_ARGUMENTS(type));
 }
@@ -55,9 +85,10 @@ void parser_check_field(struct parser *p, unsigned name_index, unsigned descript
 void parser_check_method(struct parser *p, unsigned name_index, unsigned descriptor_index) {
     struct bytes name = pool_text(p->k, name_index), type = pool_text(p->k, descriptor_index);
     bool is_clinit = text_is(name, "<clinit>"), is_special = is_clinit || text_is(name, "<init>");
-    if (!is_special && !is_unqualified_name(name, true))
+    if (!is_special && !passes(p, name_index, IS_METHOD_NAME, is_method_name))
         parser_fail(p, "Illegal method name \"%.*s\"", TEXT_ARGUMENTS(name));
-    if (!is_method_descriptor(type) || (is_special && type.at[type.length - 1] != 'V') ||
+    if (!passes(p, descriptor_index, IS_METHOD_DESCRIPTOR, is_method_descriptor) ||
+        (is_special && type.at[type.length - 1] != 'V') ||
         (is_clinit && p->k->major_version >= JAVA_7 && !text_is(type, "()V")))
         parser_fail(p, "Method \"%.*s\" has illegal signature \"%.*s\"", TEXT_ARGUMENTS(name),
                     TEXT_ARGUMENTS(type));
@@ -84,6 +115,16 @@ static const struct constant *name_and_type(struct parser *p, unsigned index) {
     expect(p, entry->first, CONSTANT_UTF8);
     expect(p, entry->second, CONSTANT_UTF8);
     return entry;
+}
+
+/* Even if nothing refers to it. */
+static void check_name_and_type(struct parser *p, unsigned index) {
+    const struct constant *entry = name_and_type(p, index);
+    struct bytes type = pool_text(p->k, entry->second);
+    if (type.length && type.at[0] == '(')
+        parser_check_method(p, entry->first, entry->second);
+    else
+        parser_check_field(p, entry->first, entry->second);
 }
 
 static void check_member(struct parser *p, const struct constant *entry) {
@@ -127,7 +168,7 @@ static void check_entry(struct parser *p, unsigned index) {
         break;
     case CONSTANT_CLASS: check_class(p, entry); break;
     case CONSTANT_STRING: expect(p, entry->first, CONSTANT_UTF8); break;
-    case CONSTANT_NAME_AND_TYPE: name_and_type(p, index); break;
+    case CONSTANT_NAME_AND_TYPE: check_name_and_type(p, index); break;
     case CONSTANT_FIELDREF:
     case CONSTANT_METHODREF:
     case CONSTANT_INTERFACE_METHODREF:

@@ -5,23 +5,12 @@
 #ifndef WINNOW_PARSER_H
 #define WINNOW_PARSER_H
 
+#include "base/vector.h"
 #include "vm/class/internal.h"
 
 #include <setjmp.h>
 
-/* The major versions at which the rules change. */
-enum {
-    JAVA_1 = 45,
-    JAVA_5 = 49,
-    JAVA_6,
-    JAVA_7,
-    JAVA_8,
-    JAVA_9,
-    JAVA_11 = 55,
-    JAVA_12,
-    JAVA_16 = 60,
-    JAVA_17,
-};
+typedef VECTOR(uint64_t) key_list;
 
 struct parser {
     const uint8_t *at, *end;
@@ -31,6 +20,7 @@ struct parser {
     const char *attribute;      /* the one that `end` bounds, or NULL */
     unsigned bootstraps_needed; /* by the pool */
     unsigned bootstrap_count;
+    key_list keys, generic_keys; /* the entries of a table that may not repeat one */
     jmp_buf failure;
 };
 
@@ -66,9 +56,12 @@ static inline unsigned parser_optional_index(struct parser *p, enum constant_tag
     return index ? parser_expect(p, index, tag, use) : 0;
 }
 
-/* parse_pool.c. The last two take the Utf8 entries of a member's name and descriptor. */
+unsigned parse_class_access(struct parser *p); /* of this class, or of one in InnerClasses */
+
+/* parse_pool.c. The last three take the Utf8 entries of a member's name and descriptor. */
 void parse_pool(struct parser *p);
 void parser_check_pool(struct parser *p);
+void parser_check_name(struct parser *p, unsigned name); /* a field's or a variable's */
 void parser_check_field(struct parser *p, unsigned name, unsigned descriptor);
 void parser_check_method(struct parser *p, unsigned name, unsigned descriptor);
 

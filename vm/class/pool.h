@@ -6,6 +6,8 @@
 
 #include "vm/class/class.h"
 
+#include <string.h>
+
 enum constant_tag {
     CONSTANT_UTF8 = 1,
     CONSTANT_INTEGER = 3,
@@ -65,12 +67,23 @@ struct constant {
     };
     uint8_t tag;
     _Atomic bool failed;
+    uint8_t passed; /* Utf8: for parse_pool.c */
 };
 
 /* ---- Reading. The parser has checked the indices within the pool, but not those in bytecode. */
 
 static inline bool pool_has(const struct class *k, unsigned index, enum constant_tag tag) {
     return index < k->pool_count && k->pool[index].tag == tag;
+}
+
+/* A Utf8 entry where it lies in the class file, with no final NUL. */
+static inline struct bytes pool_text(const struct class *k, unsigned index) {
+    const uint8_t *at = k->file + k->pool[index].position;
+    return (struct bytes){at + 2, read_u2(at)};
+}
+
+static inline bool text_is(struct bytes text, const char *expected) {
+    return text.length == strlen(expected) && memcmp(text.at, expected, text.length) == 0;
 }
 
 const struct symbol *pool_utf8(const struct class *k, unsigned index); /* interned on first use */

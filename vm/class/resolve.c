@@ -63,19 +63,9 @@ ALWAYS_INLINE void *resolve(struct thread *t, struct class *k, unsigned index, r
 
 /* ---- Classes ---- */
 
-/* Only the JDK's loaders may define a class in java.*, so the boot loader's is everyone's. */
-static struct class *find_without_loading(struct loader *loader, const struct symbol *name) {
-    struct class *k = loader_find(loader, name);
-    const char *element = name->text + strspn(name->text, "[");
-    if (element != name->text && *element == 'L') element++;
-    if (k || strncmp(element, "java/", strlen("java/")) != 0) return k;
-    return loader_find(boot_loader, name);
-}
-
 static void *find_class(struct thread *t, struct class *k, unsigned index) {
     const struct symbol *name = pool_class_name(k, index);
-    struct class *found =
-        t ? loader_load(t, k->loader, name) : find_without_loading(k->loader, name);
+    struct class *found = t ? loader_load(t, k->loader, name) : loader_peek(k->loader, name);
     return found && access_check_class(t, k, found) ? found : NULL;
 }
 
@@ -95,7 +85,9 @@ static void *find_field(struct thread *t, struct class *k, unsigned index) {
     if (!referenced) return NULL;
     const struct symbol *name = pool_member_name(k, index);
     struct field *f = class_lookup_field(referenced, name, pool_member_descriptor(k, index));
-    if (f && !(f->flags & FIELD_HIDDEN)) return access_check_field(t, k, referenced, f) ? f : NULL;
+    if (f && !(f->flags & FIELD_HIDDEN))
+        return access_check_field(t, k, referenced, f) && constraints_check_field(t, k, f) ? f
+                                                                                           : NULL;
     if (t) throw_new(t, "java/lang/NoSuchFieldError", "%s", name->text);
     return NULL;
 }
@@ -114,7 +106,7 @@ static bool check_final_write(struct thread *t, const struct method *user, const
     if (user->name != initializer && f->holder->major_version >= FIRST_STRICT_VERSION)
         return REJECT(t, ILLEGAL_ACCESS,
                       "Update to %s final field %s.%s attempted from a different method (%s) than "
-                      "the initializer method %s",
+                      "the initializer method %s ",
                       kind, class_external_name(f->holder), f->name->text, user->name->text,
                       initializer->text);
     return true;
@@ -139,9 +131,14 @@ struct field *pool_resolve_field(struct thread *t, struct method *user, unsigned
 
 /* ---- Methods ---- */
 
-static bool check_reference_kind(struct thread *t, const struct class *referenced, unsigned tag) {
+static bool check_reference_kind(struct thread *t, const struct class *referenced, unsigned tag,
+                                 const struct method *m) {
     bool is_interface = class_is_interface(referenced);
     if (is_interface == (tag == CONSTANT_INTERFACE_METHODREF)) return true;
+    if (m && method_is_static(m))
+        return REJECT(t, INCOMPATIBLE_CHANGE, "Method '%s' must be %sMethodref constant",
+                      describe_method(referenced, m->name, m->descriptor),
+                      is_interface ? "Interface" : "");
     return REJECT(t, INCOMPATIBLE_CHANGE, "Found %s %s, but %s was expected",
                   is_interface ? "interface" : "class", class_external_name(referenced),
                   is_interface ? "class" : "interface");
@@ -150,12 +147,17 @@ static bool check_reference_kind(struct thread *t, const struct class *reference
 /* The method as declared, even if it is signature polymorphic. */
 static struct method *find_declared(struct thread *t, struct class *k, unsigned index) {
     struct class *referenced = referenced_class(t, k, index);
-    if (!referenced || !check_reference_kind(t, referenced, k->pool[index].tag)) return NULL;
+    if (!referenced) return NULL;
     const struct symbol *name = pool_member_name(k, index);
     const struct symbol *descriptor = pool_member_descriptor(k, index);
     struct method *m = name == known.init ? class_declared_method(referenced, name, descriptor)
                                           : class_lookup_method(referenced, name, descriptor);
-    if (m && name != known.clinit) return access_check_method(t, k, referenced, m) ? m : NULL;
+    if (!check_reference_kind(t, referenced, k->pool[index].tag, m)) return NULL;
+    if (m && name != known.clinit)
+        return access_check_method(t, k, referenced, m) &&
+                       constraints_check_method(t, k, referenced, m)
+                   ? m
+                   : NULL;
     if (t)
         throw_new(t, "java/lang/NoSuchMethodError", "'%s'",
                   describe_method(referenced, name, descriptor));
@@ -176,7 +178,9 @@ static bool check_method_use(struct thread *t, const struct method *m, int opcod
     bool wants_static = opcode == OP_INVOKESTATIC;
     if (wants_static != method_is_static(m))
         return REJECT(t, INCOMPATIBLE_CHANGE, "%s method '%s'",
-                      wants_static ? "Expected static" : "Expecting non-static",
+                      wants_static                 ? "Expected static"
+                      : opcode == OP_INVOKEVIRTUAL ? "Expecting non-static"
+                                                   : "Expected instance not static",
                       describe_method(m->holder, m->name, m->descriptor));
     if (m->name == known.init && opcode != OP_INVOKESPECIAL)
         return REJECT(t, "java/lang/VerifyError", "Illegal call to internal method");

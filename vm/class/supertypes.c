@@ -15,15 +15,26 @@ static bool is_pending(const struct class *k) {
     return false;
 }
 
+static bool reject_circle(struct thread *t, const struct class *k) {
+    return REJECT(t, "java/lang/ClassCircularityError", "%s", k->name->text);
+}
+
+static struct class *load_supertype(struct thread *t, const struct class *k, unsigned index) {
+    const struct symbol *name = pool_class_name(k, index);
+    if (name != k->name) return loader_load(t, k->loader, name);
+    reject_circle(t, k);
+    return NULL;
+}
+
 static bool load_all(struct thread *t, struct class_file *file) {
     struct class *k = file->draft;
     k->interfaces = loader_allocate(k->loader, k->interface_count * sizeof *k->interfaces);
     for (unsigned i = 0; i < k->interface_count; i++) {
         unsigned index = read_u2(file->interface_indices + 2 * i);
-        k->interfaces[i] = loader_load(t, k->loader, pool_class_name(k, index));
+        k->interfaces[i] = load_supertype(t, k, index);
         if (!k->interfaces[i]) return false;
     }
-    k->super = loader_load(t, k->loader, pool_class_name(k, file->super_index));
+    k->super = load_supertype(t, k, file->super_index);
     return k->super != NULL;
 }
 
@@ -50,8 +61,9 @@ static bool check_superclass(struct thread *t, struct class *k) {
 static bool check_interface(struct thread *t, struct class *k, struct class *interface) {
     if (!class_is_interface(interface))
         return REJECT(t, INCOMPATIBLE_CHANGE,
-                      "class %s can not implement %s, because it is not an interface",
-                      class_external_name(k), class_external_name(interface));
+                      "class %s can not implement %s, because it is not an interface (%s)",
+                      class_external_name(k), class_external_name(interface),
+                      describe_place(interface));
     if (!is_permitted(k, interface))
         return REJECT(t, INCOMPATIBLE_CHANGE, "class %s cannot %s sealed interface %s",
                       class_external_name(k), class_is_interface(k) ? "extend" : "implement",
@@ -82,7 +94,7 @@ static bool check_all(struct thread *t, struct class *k) {
 bool supertypes_load(struct thread *t, struct class_file *file) {
     struct class *k = file->draft;
     if (!file->super_index) return true;
-    if (is_pending(k)) return REJECT(t, "java/lang/ClassCircularityError", "%s", k->name->text);
+    if (is_pending(k)) return reject_circle(t, k);
 
     struct pending pending = {k, innermost};
     innermost = &pending;

@@ -142,7 +142,7 @@ static bool prepare(struct thread *t, struct method *m, union slot *arguments) {
     if (m->access & ACC_NATIVE)
         border_call_native(t, m, arguments);
     else if (!m->code_attribute)
-        class_throw_uncallable(t, m);
+        class_throw_uncallable(t, class_of(arguments[0].ref), m);
     else if (body_prepare(t, m) && !has_room(t, arguments, m->body))
         throw_stack_overflow(t);
     if (t->exception || m->access & ACC_NATIVE) return false;

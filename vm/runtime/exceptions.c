@@ -87,8 +87,8 @@ void throw_array_store(struct thread *t, const struct class *value) {
 }
 
 void throw_class_cast(struct thread *t, const struct class *from, const struct class *to) {
-    throw_new(t, "java/lang/ClassCastException", "class %s cannot be cast to class %s",
-              class_external_name(from), class_external_name(to));
+    throw_new(t, "java/lang/ClassCastException", "class %s cannot be cast to class %s (%s)",
+              class_external_name(from), class_external_name(to), class_describe_places(from, to));
 }
 
 void throw_not_implementing(struct thread *t, const struct class *k,
