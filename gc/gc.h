@@ -117,8 +117,18 @@ struct gc_statistics {
     size_t side_bytes; /* the collector's tables and queues */
     uint64_t cycles, full_cycles, pauses, handshakes;
     int64_t pause_nanos;
+    uint64_t allocated; /* bytes handed to mutators so far, in whole buffers */
 };
 
 struct gc_statistics gc_statistics(void);
+
+/* The collector's own totals so far, such as "promoted.bytes". One that is not listed yet is zero.
+ * A name that begins with "time." counts nanoseconds. `fn` must not reach a safepoint. */
+void gc_each_counter(void (*fn)(const char *name, uint64_t total, void *argument), void *argument);
+
+/* Has `observer` called as each pause begins and ends, with the world stopped; NULL ends that. The
+ * caller is a running mutator, so the observer sees only whole pauses. */
+typedef void gc_pause_observer(bool begins);
+void gc_observe_pauses(gc_pause_observer *observer);
 
 #endif

@@ -4,17 +4,21 @@
 #include "base/log.h"
 #include "base/os.h"
 #include "gc/common/collector.h"
+#include "gc/common/counters.h"
 #include "gc/common/overflow.h"
 #include "gc/common/sizing.h"
 #include "gc/common/workers.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdarg.h>
+#include <string.h>
 #include <sys/resource.h>
 
 /* Written in pauses, and read by any thread. */
 static struct {
     _Atomic uint64_t cycles, full_cycles, pauses;
+    _Atomic uint64_t reclaimed; /* bytes */
     _Atomic int64_t pause_nanos;
 } totals;
 
@@ -27,6 +31,7 @@ static struct {
 } cycle;
 
 static int64_t pause_start, last_cycle_end;
+static gc_pause_observer *_Atomic pause_observer;
 
 struct gc_statistics gc_statistics(void) {
     struct gc_statistics statistics = {.initial = sizing.initial,
@@ -37,6 +42,7 @@ struct gc_statistics gc_statistics(void) {
                                        .pause_nanos = totals.pause_nanos};
     gc_collector->measure(&statistics);
     statistics.used = MIN(statistics.used, sizing.maximum);
+    statistics.allocated = statistics.used + totals.reclaimed;
     statistics.committed = MAX(statistics.committed, MAX(statistics.used, sizing.initial));
     statistics.committed = MIN(statistics.committed, sizing.maximum);
     statistics.side_bytes += workers_side_bytes() + overflow_side_bytes();
@@ -55,11 +61,17 @@ void report_start(void) {
     log_info("gc,init", "Parallel Workers: %u", workers_count());
 }
 
-void report_pause_begin(void) { pause_start = os_nanos(); }
+void gc_observe_pauses(gc_pause_observer *observer) { pause_observer = observer; }
+
+void report_pause_begin(void) {
+    if (pause_observer) pause_observer(true);
+    pause_start = os_nanos();
+}
 
 void report_pause_end(void) {
     totals.pauses++;
     totals.pause_nanos += os_nanos() - pause_start;
+    if (pause_observer) pause_observer(false);
 }
 
 void report_line(const char *tags, const char *format, ...) {
@@ -83,8 +95,17 @@ void report_cycle_begin(bool full, const char *cause) {
     cycle.start = cycle.phase_start = os_nanos();
 }
 
+/* "Marking Phase" adds to the counter "time.marking". */
+static void count_phase(const char *phase, int64_t nanos) {
+    char name[64];
+    (void)snprintf(name, sizeof name, "time.%.*s", (int)strcspn(phase, " "), phase);
+    for (char *c = name; *c; c++) *c = (char)tolower(*c);
+    *counter_named(name) += (uint64_t)nanos;
+}
+
 void report_phase(const char *name) {
     int64_t now = os_nanos();
+    count_phase(name, now - cycle.phase_start);
     report_line("gc,phases", "%s %.3fms", name, (double)(now - cycle.phase_start) / 1e6);
     cycle.phase_start = now;
 }
@@ -107,6 +128,7 @@ void report_cycle_end(void) {
                     seconds_between(cycle.usage.ru_utime, usage.ru_utime),
                     seconds_between(cycle.usage.ru_stime, usage.ru_stime), millis / 1e3);
     }
+    totals.reclaimed += cycle.used_before - after.used;
     totals.cycles++;
     totals.full_cycles += cycle.full;
 }

@@ -13,6 +13,7 @@
  * Objects never move, and no mutator runs while we mark: there is no barrier, and pins are free.
  * design.c has the flags that choose among the thesis's designs. */
 #include "gc/common/collector.h"
+#include "gc/common/counters.h"
 #include "gc/common/header_marks.h"
 #include "gc/common/live_map.h"
 #include "gc/common/overflow.h"
@@ -214,6 +215,8 @@ static enum effort collect(const struct request *request) {
     frugal = request->effort != EFFORT_USUAL;
     pages_sweep(keep_span);
     report_phase("Release Phase");
+    *counter_named("live.bytes") += used;
+    *counter_named("released.bytes") += spans_before - pages_used_bytes();
 
     size_t most = MAX(MAX(sizing.initial / 3, 2 * used), FIRST_ALLOWANCE);
     allowance =

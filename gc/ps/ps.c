@@ -18,6 +18,7 @@
 #include "gc/ps/ps.h"
 
 #include "gc/common/collector.h"
+#include "gc/common/counters.h"
 #include "gc/common/live_map.h"
 #include "gc/common/overflow.h"
 #include "gc/common/report.h"
@@ -199,6 +200,8 @@ static void collect_young(const struct request *request) {
 
     size_t old = space_used(&ps_heap.old);
     policy.promotion = old - old_before;
+    *counter_named("promoted.bytes") += policy.promotion;
+    *counter_named("survived.bytes") += space_used(ps_heap.from);
     policy.tenuring_age = space_used(ps_heap.from) < policy.young / FEW_DIVISOR ? PATIENT_AGE : 1;
     /* Only a full cycle can tell whether the old objects really crowd the young generation. */
     size_t allowance = MAX(young_allowance(old), policy.young_peak);
