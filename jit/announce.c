@@ -2,6 +2,7 @@
 #include "base/log.h"
 #include "base/options.h"
 #include "base/os.h"
+#include "jit/replay.h"
 #include "jit/tiering.h"
 #include "vm/runtime/code.h"
 
@@ -30,6 +31,7 @@ char *announce_open(void) {
 
 void policy_announce(struct code *code, const char *tier, int32_t bci, int64_t started) {
     code_register(code);
+    replay_count_compilation(tier);
     if (!option_print_compilation && perf_map < 0) return;
     char name[1024], loop[32] = "";
     method_describe(code->method, name, sizeof name);

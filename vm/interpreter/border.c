@@ -73,6 +73,8 @@ struct result interpreter_call_from_compiled(struct thread *t, struct method *m,
 
 /* ---- Deoptimization ---- */
 
+_Atomic uint64_t interpreter_resumptions;
+
 static struct frame *rebuild(struct thread *t, const struct resumed_frame *from) {
     const struct body *body = body_of(from->method);
     union slot *locals = t->slot_top;
@@ -93,6 +95,7 @@ static struct frame *rebuild(struct thread *t, const struct resumed_frame *from)
 union slot interpreter_resume(struct thread *t, const struct resumed_frame *frames, size_t count,
                               enum resumption how) {
     struct frame entry, *f = &entry;
+    interpreter_resumptions++;
     push_entry(t, &entry, frames[0].method);
     for (size_t i = 0; i < count; i++) f = rebuild(t, &frames[i]);
     const uint8_t *pc = f->pc + (how == RESUME_AFTER ? f->call_length : 0);

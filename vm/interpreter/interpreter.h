@@ -27,4 +27,6 @@ enum resumption {
 union slot interpreter_resume(struct thread *t, const struct resumed_frame *frames, size_t count,
                               enum resumption how);
 
+extern _Atomic uint64_t interpreter_resumptions; /* how often that has been called */
+
 #endif
