@@ -32,6 +32,31 @@ function(winnow_part name)
   add_library(${name} OBJECT ${sources})
 endfunction()
 
+# winnow_jar(NAME SOURCES ... [MAIN class] [DATA files...]) makes share/winnow/NAME.jar. Each of the
+# files keeps its path from the project's root. Strings are joined without invokedynamic, so that
+# printing a result loads no classes.
+set(WINNOW_SHARE ${PROJECT_BINARY_DIR}/share/winnow)
+function(winnow_jar name)
+  cmake_parse_arguments(PARSE_ARGV 1 JAR "" MAIN "SOURCES;DATA")
+  set(classes ${CMAKE_CURRENT_BINARY_DIR}/${name}-classes)
+  set(quick -J-XX:+UseSerialGC -J-XX:TieredStopAtLevel=1)
+  list(TRANSFORM JAR_DATA PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE data)
+  list(TRANSFORM JAR_MAIN PREPEND --main-class=)
+  add_custom_command(
+    OUTPUT ${WINNOW_SHARE}/${name}.jar
+    COMMAND ${CMAKE_COMMAND} -E rm -rf ${classes}
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${classes} ${WINNOW_SHARE}
+    COMMAND ${WINNOW_JAVA_HOME}/bin/javac ${quick} -g -encoding UTF-8 -proc:none -Xlint:all -Werror
+            -XDstringConcat=inline -cp ${classes} -d ${classes} ${JAR_SOURCES}
+    COMMAND ${WINNOW_JAVA_HOME}/bin/jar ${quick} --create --file=${WINNOW_SHARE}/${name}.jar
+            --date=2000-01-01T00:00:00Z ${JAR_MAIN} -C ${classes} . ${JAR_DATA}
+    DEPENDS ${JAR_SOURCES} ${data}
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+    COMMENT "Building ${name}.jar"
+    VERBATIM)
+  add_custom_target(${name}-jar ALL DEPENDS ${WINNOW_SHARE}/${name}.jar)
+endfunction()
+
 foreach(part base gc vm jit classlib launcher tests)
   add_subdirectory(${part})
 endforeach()

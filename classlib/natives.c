@@ -22,8 +22,13 @@ static native_fn *find_in(const struct native_list *list, const struct method *m
     return NULL;
 }
 
+/* Winnow's own API comes in a jar, which any loader may have loaded. */
+static bool is_api(const struct method *m) {
+    return method_is_static(m) && !strncmp(m->holder->name->text, "winnow/", strlen("winnow/"));
+}
+
 native_fn *natives_find(const struct method *m) {
-    if (m->holder->loader != boot_loader) return NULL;
+    if (m->holder->loader != boot_loader && !is_api(m)) return NULL;
     for (const struct native_list *list = lists; list; list = list->next) {
         native_fn *fn = strcmp(list->class_name, m->holder->name->text) ? NULL : find_in(list, m);
         if (fn) return fn;
