@@ -84,10 +84,6 @@ static void check_on_entry(struct compilation *c) {
 static void begin_body(struct compilation *c) {
     const struct method *m = c->root->method;
     c->is_reachable = true;
-    if (m->flags & METHOD_OBJECT_INIT) {
-        stack_push(c, c->state.slots[0]);
-        gen_object_init(c);
-    }
     if (m->access & ACC_SYNCHRONIZED) {
         lock_push_own(c);
         gen_monitor_enter(c);
