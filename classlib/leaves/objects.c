@@ -1,4 +1,5 @@
 /* Leaves for objects, arrays, classes and threads. */
+#include "classlib/reflect/objects.h"
 #include "base/os.h"
 #include "classlib/leaves/leaves.h"
 #include "vm/class/loader.h"
@@ -28,6 +29,8 @@ static void array_copy(struct object *from, int32_t from_index, struct object *t
 
 static struct object *current_thread(void) { return thread_current()->object; }
 
+static int64_t wall_millis(void) { return os_wall_nanos() / 1000000; }
+
 static int32_t refers_to(struct object *reference, struct object *object) {
     return heap_load_bare(reference, library.reference.referent) == object;
 }
@@ -35,7 +38,8 @@ static int32_t refers_to(struct object *reference, struct object *object) {
 LEAVES(object, "java/lang/Object", {"getClass", NULL, get_class}, {"hashCode", NULL, identity_hash},
        {"clone", NULL, clone_object});
 LEAVES(system, "java/lang/System", {"identityHashCode", NULL, identity_hash},
-       {"arraycopy", NULL, array_copy}, {"nanoTime", NULL, os_nanos});
+       {"arraycopy", NULL, array_copy}, {"nanoTime", NULL, os_nanos},
+       {"currentTimeMillis", NULL, wall_millis});
 LEAVES(thread, "java/lang/Thread", {"currentThread", NULL, current_thread});
 LEAVES(reference, "java/lang/ref/Reference", {"refersTo0", NULL, refers_to});
 
@@ -68,9 +72,14 @@ static struct object *superclass(struct object *mirror) {
     return k->super && !class_is_interface(k) ? *k->super->mirror : NULL;
 }
 
+static int32_t modifiers(struct object *mirror) {
+    return reflect_modifiers(class_of_mirror(mirror));
+}
+
 LEAVES(class, "java/lang/Class", {"isArray", NULL, is_array}, {"isPrimitive", NULL, is_primitive},
        {"isInterface", NULL, is_interface}, {"isInstance", NULL, is_instance},
-       {"isAssignableFrom", NULL, is_assignable_from}, {"getSuperclass", NULL, superclass});
+       {"isAssignableFrom", NULL, is_assignable_from}, {"getSuperclass", NULL, superclass},
+       {"getModifiers", NULL, modifiers});
 
 /* ---- Reflective allocation ---- */
 

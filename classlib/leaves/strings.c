@@ -3,6 +3,7 @@
  * A string's value is a byte[] of Latin-1 or of UTF-16. Where the library's own code trusts its
  * caller for a range, so do we; where it checks, a bad range runs the method. */
 #include "classlib/leaves/leaves.h"
+#include "vm/class/loader.h"
 
 #include <string.h>
 
@@ -47,7 +48,7 @@ static int32_t hash(struct object *value) {
 }
 
 static int32_t index_of_char(struct object *value, int32_t c, int32_t from, int32_t end) {
-    if (c != (uint8_t)c || !leaf_has_range(value, from, end - from, 0))
+    if (c != (uint8_t)c || end < 0 || !leaf_has_range(value, from, end - from, 0))
         RUN_METHOD(index_of_char, value, c, from, end);
     const uint8_t *found = memchr(bytes(value) + from, c, (size_t)(end - from));
     return found ? (int32_t)(found - bytes(value)) : -1;
@@ -76,6 +77,22 @@ static void inflate(struct object *from, int32_t at, struct object *to, int32_t 
     const uint8_t *restrict source = bytes(from) + at;
     uint16_t *restrict target = chars(to) + to_at;
     for (int32_t i = 0; i < count; i++) target[i] = source[i];
+}
+
+static void get_chars(struct object *from, int32_t start, int32_t end, struct object *to,
+                      int32_t to_at) {
+    if (end < 0 || !has_chars(from, start, end - start) || !has_chars(to, to_at, end - start))
+        RUN_METHOD(get_chars, from, start, end, to, to_at);
+    memcpy(chars(to) + to_at, chars(from) + start, 2 * (size_t)(end - start));
+}
+
+static struct object *to_bytes(struct object *from, int32_t at, int32_t count) {
+    const struct class *k = core.primitive_array[TYPE_BYTE];
+    struct object *to =
+        has_chars(from, at, count) ? heap_try_new_array(thread_current(), k, 2 * count) : NULL;
+    if (!to) RUN_METHOD(to_bytes, from, at, count);
+    memcpy(bytes(to), chars(from) + at, 2 * (size_t)count);
+    return to;
 }
 
 /* Narrows chars up to the first above the limit, one less than a power of two. Returns how many. */
@@ -134,7 +151,8 @@ LEAVES(latin1, "java/lang/StringLatin1", {"equals", "([B[B)Z", equals},
        {"indexOfChar", "([BIII)I", index_of_char}, {"indexOf", "([BI[BII)I", index_of},
        {"inflate", "([BI[CII)V", inflate}, {"inflate", "([BI[BII)V", inflate});
 LEAVES(utf16, "java/lang/StringUTF16", {"compress", "([CI[BII)I", compress},
-       {"compress", "([BI[BII)I", compress});
+       {"compress", "([BI[BII)I", compress}, {"getChars", "([BII[CI)V", get_chars},
+       {"toBytes", "([CII)[B", to_bytes});
 LEAVES(coding, "java/lang/StringCoding", {"hasNegatives", "([BII)Z", has_negatives},
        {"implEncodeAsciiArray", "([CI[BII)I", encode_ascii});
 LEAVES(arrays, "jdk/internal/util/ArraysSupport", {"vectorizedMismatch", NULL, mismatch});
