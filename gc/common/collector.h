@@ -6,6 +6,7 @@
 #define WINNOW_COLLECTOR_H
 
 #include "gc/common/fast_paths.h"
+#include "gc/common/sizing.h"
 
 /* How hard a cycle tries. A failed allocation goes through these in order. */
 enum effort {
@@ -19,6 +20,11 @@ struct request {
     size_t size; /* of the allocation that waits, or 0 */
     const char *cause;
 };
+
+/* Soft references last until the heap is nearly full. */
+static inline bool request_clears_soft(const struct request *request) {
+    return request->effort == EFFORT_LAST || (request->size && sizing_is_tight());
+}
 
 struct collector {
     struct gc_interface interface;

@@ -1,13 +1,12 @@
 /* The live map spans all that references can reach; only the part under the heap is touched. */
 #include "gc/common/live_map.h"
 
-#include "base/os.h"
+#include "gc/common/space.h"
 
 #include <string.h>
 
 #define CHUNKS (32 * GB / LIVE_MAP_CHUNK_BYTES)
 #define WORDS (32 * GB / LIVE_MAP_WORD_BYTES)
-#define HUGE_PAGES_FROM (1 * MB) /* of the map; below that they would mostly be wasted */
 
 uint64_t *live_map;
 static uint32_t *overhang; /* per chunk: the compressed end of an object that began before it */
@@ -15,16 +14,14 @@ static uint32_t *overhang; /* per chunk: the compressed end of an object that be
 static size_t chunk_index(const void *address) { return (uintptr_t)address / LIVE_MAP_CHUNK_BYTES; }
 
 bool live_map_init(void) {
-    live_map = os_reserve((WORDS * sizeof *live_map) + (CHUNKS * sizeof *overhang));
-    if (live_map) overhang = (uint32_t *)(live_map + WORDS);
-    return live_map != NULL;
+    live_map = space_reserve_table(WORDS * sizeof *live_map);
+    overhang = os_reserve(CHUNKS * sizeof *overhang);
+    return live_map && overhang;
 }
 
 void live_map_clear(const char *start, const char *end) {
     size_t chunks = chunk_index(end + LIVE_MAP_CHUNK_BYTES - 1) - chunk_index(start);
     size_t bytes = chunks * (LIVE_MAP_CHUNK_BYTES / LIVE_MAP_WORD_BYTES) * sizeof *live_map;
-    if (bytes >= HUGE_PAGES_FROM)
-        os_use_huge_pages(live_map_word(start), align_up(bytes, OS_HUGE_PAGE));
     memset(live_map_word(start), 0, bytes);
     memset(&overhang[chunk_index(start)], 0, chunks * sizeof *overhang);
 }

@@ -5,8 +5,7 @@
 #include "gc/common/overflow.h"
 
 #include "gc/common/live_map.h"
-
-#include "base/os.h"
+#include "gc/common/space.h"
 
 #include <string.h>
 
@@ -22,9 +21,9 @@ static VECTOR(uint32_t) jobs; /* chunks */
 static _Atomic size_t most_jobs;
 
 bool overflow_init(void) {
-    bitmap = os_reserve((WORDS * sizeof *bitmap) + CHUNKS);
-    if (bitmap) flags = (uint8_t *)(bitmap + WORDS);
-    return bitmap != NULL;
+    bitmap = space_reserve_table(WORDS * sizeof *bitmap);
+    flags = os_reserve(CHUNKS);
+    return bitmap && flags;
 }
 
 size_t overflow_side_bytes(void) { return most_jobs * CHUNK_WORDS * sizeof *bitmap; }

@@ -9,6 +9,8 @@
 #include "gc/common/collector.h"
 #include "gc/common/scan.h"
 
+enum { LOOKAHEAD = 8 };
+
 static bool clearing_soft;
 
 struct processing {
@@ -57,7 +59,13 @@ static void settle(struct processing *p, struct object *reference, enum gc_kind 
 static void settle_all(struct processing *p, enum gc_kind kind) {
     for (unsigned i = 0; i < workers_count(); i++) {
         __auto_type list = &workers_at(i)->discovered[kind - GC_SOFT_REFERENCE];
-        while (list->count) settle(p, vector_pop(list), kind);
+        for (size_t j = 0; j < list->count; j++) {
+            if (j + (2 * LOOKAHEAD) < list->count) { /* first a reference, later its referent */
+                __builtin_prefetch(scan_referent(list->at[j + (2 * LOOKAHEAD)]), 1);
+                __builtin_prefetch(ref_load(scan_referent(list->at[j + LOOKAHEAD])));
+            }
+            settle(p, list->at[j], kind);
+        }
         vector_free(list);
     }
 }

@@ -14,6 +14,7 @@
 #include <stdarg.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <time.h>
 
 /* Written in pauses, and read by any thread. */
 static struct {
@@ -26,11 +27,18 @@ static struct {
     bool full;
     const char *cause;
     size_t used_before;
-    int64_t start, phase_start;
+    int64_t start, phase_start, thread_start;
     struct rusage usage;
 } cycle;
 
-static int64_t pause_start, last_cycle_end;
+static int64_t pause_start;
+static size_t last_live;
+
+static int64_t thread_nanos(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (now.tv_sec * 1000000000) + now.tv_nsec;
+}
 static gc_pause_observer *_Atomic pause_observer;
 
 struct gc_statistics gc_statistics(void) {
@@ -50,7 +58,6 @@ struct gc_statistics gc_statistics(void) {
 }
 
 void report_start(void) {
-    last_cycle_end = os_nanos();
     log_info("gc", "Using %s", gc_collector->title);
     if (!log_enabled("gc,init")) return;
     log_info("gc,init", "CPUs: %d available", os_processors());
@@ -92,6 +99,7 @@ void report_cycle_begin(bool full, const char *cause) {
     cycle.used_before = gc_statistics().used;
     report_line("gc,start", "Pause %s (%s)", cycle_kind(), cause);
     if (log_enabled("gc,cpu")) getrusage(RUSAGE_SELF, &cycle.usage);
+    cycle.thread_start = thread_nanos();
     cycle.start = cycle.phase_start = os_nanos();
 }
 
@@ -115,8 +123,7 @@ static double seconds_between(struct timeval start, struct timeval end) {
 }
 
 void report_cycle_end(void) {
-    last_cycle_end = os_nanos();
-    double millis = (double)(last_cycle_end - cycle.start) / 1e6;
+    double millis = (double)(os_nanos() - cycle.start) / 1e6;
     struct gc_statistics after = gc_statistics();
     report_line("gc,heap", "Side tables: %zuK", after.side_bytes / KB);
     report_line("gc", "Pause %s (%s) %zuM->%zuM(%zuM) %.3fms", cycle_kind(), cycle.cause,
@@ -129,11 +136,11 @@ void report_cycle_end(void) {
                     seconds_between(cycle.usage.ru_stime, usage.ru_stime), millis / 1e3);
     }
     totals.reclaimed += cycle.used_before - after.used;
+    if (cycle.full) last_live = after.used;
     totals.cycles++;
     totals.full_cycles += cycle.full;
 }
 
-double report_time_share(void) {
-    int64_t now = os_nanos();
-    return (double)(now - cycle.start) / (double)(now - last_cycle_end + 1);
-}
+int64_t report_cycle_cost(void) { return thread_nanos() - cycle.thread_start; }
+
+size_t report_last_live(void) { return last_live; }

@@ -16,7 +16,10 @@ void report_cycle_end(void);
 /* A line about the current cycle, which is named at its start. */
 void report_line(const char *tags, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* The part of the time since the last cycle's end that the current cycle has taken. */
-double report_time_share(void);
+/* The processor time that this thread has given to the current cycle. Unlike the time on the clock,
+ * it does not grow when the machine is busy. */
+int64_t report_cycle_cost(void);
+
+size_t report_last_live(void); /* the bytes in use after the last full cycle */
 
 #endif

@@ -5,6 +5,8 @@
 #include "gc/common/report.h"
 #include "gc/common/space.h"
 
+#include <stdlib.h>
+
 OPTION(SIZE, max_heap_size, "MaxHeapSize", 0, "gc",
        "The most that objects may occupy (-Xmx); by default a quarter of memory");
 OPTION(SIZE, initial_heap_size, "InitialHeapSize", 0, "gc",
@@ -12,17 +14,31 @@ OPTION(SIZE, initial_heap_size, "InitialHeapSize", 0, "gc",
 OPTION(SIZE, new_size, "NewSize", 0, "gc",
        "A fixed size for the young generation, if there is one (-Xmn); by default it adapts");
 
+OPTION(SIZE, max_new_size, "MaxNewSize", 0, "gc",
+       "The most that a young generation may adapt to; by default a third of the heap");
+OPTION(TEXT, max_ram_percentage, "MaxRAMPercentage", "25", "gc",
+       "The default of -Xmx, as a percentage of the machine's or the container's memory");
+OPTION(TEXT, initial_ram_percentage, "InitialRAMPercentage", "1.5625", "gc", "The same for -Xms");
+
 #define SMALLEST_HEAP (2 * MB)
 #define LARGEST_HEAP (28 * GB) /* leaves collectors some address space to work in */
 #define SMALLEST_INITIAL (1 * MB)
 #define SMALLEST_YOUNG (64 * KB)
 
-enum { RESERVE_DIVISOR = 50 }; /* 2% of the heap */
+#define FIRST (16 * MB) /* fits a last-level cache */
+#define AMPLE (32 * MB)
 
-/* Shares of time spent in pauses. */
-#define COSTLY 0.03
-#define VERY_COSTLY 0.12
-#define CHEAP 0.004
+enum {
+    RESERVE_DIVISOR = 50, /* 2% of the heap */
+    TIGHT_DIVISOR = 8,
+    BEYOND_AMPLE = 4,           /* a factor, for when cycles are very costly */
+    NANOS_PER_NEW_MB = 1000000, /* page faults, and in a virtual machine the host's too */
+};
+
+/* Shares of time spent in cycles. */
+#define VERY_COSTLY 0.08
+#define COSTLY 0.015
+#define CHEAP 0.002
 
 struct sizing sizing;
 
@@ -43,27 +59,50 @@ static char *check_flags(void) {
     if (options_given(&option_new_size) && option_new_size < SMALLEST_YOUNG)
         return xformat("the young generation (-Xmn) of %zu bytes is too small: the least is %zuk",
                        option_new_size, SMALLEST_YOUNG / KB);
+    if (options_given(&option_max_new_size) &&
+        option_max_new_size < MAX(option_new_size, SMALLEST_YOUNG))
+        return xformat("-XX:MaxNewSize must be at least %zuk",
+                       MAX(option_new_size, SMALLEST_YOUNG) / KB);
     return NULL;
 }
 
+static char *parse_percentage(const char *flag, const char *text, double *share) {
+    char *end = NULL;
+    *share = strtod(text, &end) / 100;
+    if (!*end && *share > 0 && *share <= 1) return NULL;
+    return xformat("-XX:%s takes a number above 0 and up to 100, not '%s'", flag, text);
+}
+
 char *sizing_init(void) {
+    double maximum_share = 0;
+    double initial_share = 0;
     char *complaint = check_flags();
+    if (!complaint)
+        complaint = parse_percentage("MaxRAMPercentage", option_max_ram_percentage, &maximum_share);
+    if (!complaint)
+        complaint =
+            parse_percentage("InitialRAMPercentage", option_initial_ram_percentage, &initial_share);
     if (complaint) return complaint;
 
     size_t maximum = option_max_heap_size;
     size_t initial = option_initial_heap_size;
-    size_t memory = maximum && initial ? 0 : os_memory();
-    if (!maximum) maximum = MAX(MAX(MIN(memory / 4, LARGEST_HEAP), SMALLEST_HEAP), initial);
-    if (!initial) initial = MIN(MAX(memory / 64, 8 * MB), maximum);
+    double memory = maximum && initial ? 0 : (double)os_memory();
+    if (!maximum)
+        maximum =
+            MAX(MIN((size_t)(memory * maximum_share), LARGEST_HEAP), MAX(SMALLEST_HEAP, initial));
+    if (!initial) initial = MIN(MAX((size_t)(memory * initial_share), 8 * MB), maximum);
     if (option_new_size >= maximum)
         return xformat("the young generation (-Xmn) of %zuk must be smaller than the maximum heap "
                        "size (-Xmx) of %zuk",
                        option_new_size / KB, maximum / KB);
 
-    sizing = (struct sizing){.initial = align_down(initial, OS_PAGE),
-                             .maximum = align_down(maximum, OS_PAGE),
-                             .initial_given = option_initial_heap_size != 0,
-                             .young = align_down(option_new_size, OS_PAGE)};
+    sizing = (struct sizing){
+        .initial = align_down(initial, OS_PAGE),
+        .maximum = align_down(maximum, OS_PAGE),
+        .initial_given = option_initial_heap_size || options_given(&option_initial_ram_percentage),
+        .first = MIN(MAX(initial / 2, SMALLEST_INITIAL), FIRST),
+        .young = align_down(option_new_size, OS_PAGE),
+        .most_young = option_max_new_size ? MIN(option_max_new_size, maximum / 2) : maximum / 3};
     return NULL;
 }
 
@@ -71,14 +110,28 @@ bool sizing_is_exhausted(size_t live) {
     return live > sizing.maximum - sizing.maximum / RESERVE_DIVISOR;
 }
 
-size_t sizing_adapt(size_t size, size_t least, size_t most) {
-    double share = report_time_share();
-    if (share > VERY_COSTLY) {
-        size *= 4;
-    } else if (share > COSTLY) {
-        size *= 2;
-    } else if (share < CHEAP) {
-        size -= size / 8;
-    }
-    return MIN(MAX(size, least), most);
+bool sizing_is_tight(void) {
+    return report_last_live() > sizing.maximum - (sizing.maximum / TIGHT_DIVISOR);
+}
+
+size_t sizing_ample(size_t proportionate) {
+    return MAX(MAX(sizing.initial / 3, AMPLE), proportionate);
+}
+
+/* Memory costs time when it is first touched, and a short program never earns that back. So the
+ * size stays until cycles have cost as much as doubling it would; then their share of the time
+ * since decides. */
+size_t sizing_adapt(size_t size, size_t proportionate) {
+    static int64_t cost;
+    static double since;
+    cost += report_cycle_cost();
+    if (cost < (int64_t)(size / MB) * NANOS_PER_NEW_MB) return size;
+    double share = (double)cost / 1e9 / (os_uptime() - since);
+    cost = 0;
+    since = os_uptime();
+
+    if (share < CHEAP) return MAX(size - (size / 4), sizing.first);
+    if (share < COSTLY) return size;
+    if (share > VERY_COSTLY) proportionate = MAX(proportionate, BEYOND_AMPLE * sizing_ample(0));
+    return MAX(size, MIN(2 * size, sizing_ample(proportionate)));
 }

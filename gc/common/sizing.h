@@ -7,7 +7,9 @@
 extern struct sizing {
     size_t initial, maximum; /* -Xms and -Xmx, or their defaults; whole pages */
     bool initial_given;
-    size_t young; /* -Xmn, or 0 to let the collector choose */
+    size_t first;      /* how much to allocate before the first cycle, and at least */
+    size_t young;      /* -Xmn, or 0 to let the collector choose */
+    size_t most_young; /* the bound on its choice */
 } sizing;
 
 char *sizing_init(void); /* NULL, or a complaint that the caller frees */
@@ -16,8 +18,13 @@ char *sizing_init(void); /* NULL, or a complaint that the caller frees */
  * end, so the allocation that asks for it fails. */
 bool sizing_is_exhausted(size_t live);
 
-/* How much to allocate before the next cycle, given that `size` bytes led to the last one. It grows
- * while cycles take a large part of the time, and shrinks toward the cache while they are free. */
-size_t sizing_adapt(size_t size, size_t least, size_t most);
+/* Has the last full cycle left so little room that the next should clear soft references? */
+bool sizing_is_tight(void);
+
+/* How much to allocate before the next cycle, given that `size` bytes led to the current one and
+ * that `proportionate` would suit the amount of live data. The caller must still fit it in -Xmx. */
+size_t sizing_adapt(size_t size, size_t proportionate);
+
+size_t sizing_ample(size_t proportionate); /* the most that it gives at a moderate cost */
 
 #endif

@@ -1,7 +1,11 @@
 /* Contiguous spaces. Fresh pages are zero already, so no page is touched before it is used. */
 #include "gc/common/space.h"
 
+#include "gc/common/sizing.h"
+
 #include <string.h>
+
+#define LARGE_HEAP (256 * MB) /* beside it, a few huge pages are negligible */
 
 enum { POISON = 0xff };
 
@@ -9,6 +13,15 @@ char *space_reserve_heap(size_t size) {
     size = align_up(size, OS_HUGE_PAGE);
     char *start = os_reserve_between(SPACE_LOWEST, SPACE_HIGHEST, size);
     if (start) os_use_huge_pages(start, size);
+    return start;
+}
+
+void *space_reserve_table(size_t size) {
+    if (sizing.maximum < LARGE_HEAP) return os_reserve(size);
+    char *start = os_reserve(size + OS_HUGE_PAGE);
+    if (!start) return NULL;
+    start = (char *)align_up((uintptr_t)start, OS_HUGE_PAGE);
+    os_use_huge_pages(start, size);
     return start;
 }
 

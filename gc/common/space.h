@@ -12,6 +12,10 @@
 
 char *space_reserve_heap(size_t size); /* on huge pages; NULL if there is no room */
 
+/* A side table, or NULL. For a large heap it is on huge pages, since one of those costs less than
+ * twenty small ones. */
+void *space_reserve_table(size_t size);
+
 /* In the checked build, fills freed memory with what is neither a type nor a reference. */
 void space_poison(char *start, const char *end);
 

@@ -37,7 +37,6 @@ COLLECTOR_EMBED_BITCODE(ms);
 #define SMALLEST_BLOCK (16 * KB)
 #define LARGEST_BLOCK (64 * KB)
 #define LARGEST_PREFIX (1 * MB)
-#define FIRST_ALLOWANCE (12 * MB) /* fits a last-level cache */
 
 enum { NEGLIGIBLE_DIVISOR = 16 }; /* this part of a block may go unused */
 
@@ -68,7 +67,7 @@ static void resize(size_t request) {
 
 static bool init(void) {
     if (!pages_init(sizing.maximum) || !live_map_init() || !overflow_init()) return false;
-    allowance = FIRST_ALLOWANCE;
+    allowance = sizing.first;
     resize(0);
     return true;
 }
@@ -204,7 +203,7 @@ static enum effort collect(const struct request *request) {
     } else {
         live_map_clear(pages_extent().start, pages_extent().end);
     }
-    mark_heap(&ms_design.marking, request->effort == EFFORT_LAST);
+    mark_heap(&ms_design.marking, request_clears_soft(request));
     marks_are_current = true;
     patterns_measure();
     replay_measure();
@@ -218,9 +217,8 @@ static enum effort collect(const struct request *request) {
     *counter_named("live.bytes") += used;
     *counter_named("released.bytes") += spans_before - pages_used_bytes();
 
-    size_t most = MAX(MAX(sizing.initial / 3, 2 * used), FIRST_ALLOWANCE);
-    allowance =
-        request->size ? sizing_adapt(allowance, FIRST_ALLOWANCE, most) : MIN(allowance, most);
+    allowance = request->size ? MIN(sizing_adapt(allowance, 2 * used), sizing.maximum)
+                              : MIN(allowance, sizing_ample(2 * used));
     resize(request->size);
     report_line("gc,heap", "Spans: %zuK->%zuK(%zuK)", spans_before / KB, pages_used_bytes() / KB,
                 capacity / KB);

@@ -168,14 +168,14 @@ static void compact(void) {
 MARK_DEFINE_LOOP(mark_whole, MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, true, scan_by_bitmap2)
 static const struct mark_design marking = {MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, 16, mark_whole};
 
+size_t ps_plan_bytes_for(size_t heap) { return heap / LIVE_MAP_WORD_BYTES * sizeof *destinations; }
+
 void ps_compact(bool clear_soft, size_t most_waste) {
     struct space *spaces[] = {&ps_heap.old, &ps_heap.eden, ps_heap.from};
     for (size_t i = 0; i < COUNT_OF(spaces); i++) live_map_clear(spaces[i]->start, spaces[i]->top);
     mark_heap(&marking, clear_soft);
 
-    size_t words = (size_t)(ps_heap.from->top - ps_heap.old.start) / LIVE_MAP_WORD_BYTES;
-    size_t table_bytes = align_up((words + 1) * sizeof *destinations, OS_PAGE);
-    destinations = os_reserve(table_bytes);
+    if (!destinations) destinations = space_reserve_table(ps_plan_bytes_for(SPACE_REACH));
     CHECK(destinations, "no memory to plan a compaction");
     char *top = dense_end = find_dense_end(most_waste);
     for (size_t i = 0; i < COUNT_OF(spaces); i++) top = plan_space(spaces[i], top);
@@ -185,7 +185,6 @@ void ps_compact(bool clear_soft, size_t most_waste) {
     space_lower_top(&ps_heap.old, (char *)align_up((uintptr_t)top, CARD_BYTES));
     space_lower_top(&ps_heap.eden, ps_heap.eden.start);
     space_lower_top(ps_heap.from, ps_heap.from->start);
-    os_release(destinations, table_bytes);
     vector_free(&chunks);
     report_phase("Compaction Phase");
 }

@@ -34,12 +34,9 @@
 FAST_PATHS_DECLARE(ps);
 COLLECTOR_EMBED_BITCODE(ps);
 
-#define FIRST_YOUNG (8 * MB) /* fits a last-level cache */
-#define AMPLE_YOUNG (32 * MB)
-
 enum {
     SURVIVOR_DIVISOR = 8, /* each is this part of the young generation */
-    LARGE_DIVISOR = 8,    /* an object above this part of the largest young generation starts old */
+    LARGE_DIVISOR = 8,    /* an object above this part of an ample young generation starts old */
     PATIENT_AGE = 3,      /* the tenuring age while survivors are few enough to copy for nothing */
     FEW_DIVISOR = 64,
 };
@@ -67,17 +64,17 @@ static size_t old_capacity(void) { return MIN(policy.old_goal, old_limit()); }
 static size_t young_used(void) { return space_used(&ps_heap.eden) + space_used(ps_heap.from); }
 
 /* The largest young generation to have beside so many old bytes. Unless the user has fixed it, it
- * leaves room to promote all of itself, and stays in proportion to the program. */
+ * leaves room to promote all of itself. */
 static size_t young_allowance(size_t old) {
     size_t room = sizing.maximum - MIN(old, sizing.maximum);
     if (sizing.young) return MIN(sizing.young, old ? room - (room / 8) : room);
-    size_t proportionate = MAX(MAX(sizing.initial / 3, AMPLE_YOUNG), old);
-    return MIN(MIN(policy.young_range, proportionate), room / 2);
+    return MIN(policy.young_range, room / 2);
 }
 
 /* Eden and `to` are empty. `request` is the size of an object that waits. */
 static void resize_young(size_t wanted, size_t allowance, size_t request) {
-    policy.large = allowance / LARGE_DIVISOR;
+    size_t ample = sizing.young ? allowance : MAX(sizing_ample(space_used(&ps_heap.old)), wanted);
+    policy.large = MIN(ample, allowance) / LARGE_DIVISOR;
     if (request <= policy.large) wanted = MAX(wanted, request * (LARGE_DIVISOR / 2));
     policy.young = align_down(sizing.young ? allowance : MIN(wanted, allowance), OS_PAGE);
     policy.young_peak = MAX(policy.young_peak, policy.young);
@@ -93,7 +90,8 @@ static void resize_heap(size_t request) {
     size_t old = space_used(&ps_heap.old);
     if (request && !sizing_is_exhausted(old + request)) old += align_up(request, CARD_BYTES);
     policy.young_peak = 0;
-    resize_young(MAX(policy.young, FIRST_YOUNG), young_allowance(old), request);
+    size_t young = request ? policy.young : MIN(policy.young, sizing_ample(old));
+    resize_young(MAX(young, sizing.first), young_allowance(old), request);
     size_t least = sizing.initial - MIN(sizing.initial, MAX(sizing.initial / 3, sizing.young));
     policy.old_goal = MAX(least, old + MAX(old, policy.young));
 
@@ -116,7 +114,7 @@ static char *place_space(struct space *space, char *start, size_t range) {
 
 static bool init(void) {
     size_t spare = (SPACE_REACH - sizing.maximum) / 3;
-    policy.young_range = sizing.young ? sizing.young : MIN(sizing.maximum / 3, spare);
+    policy.young_range = sizing.young ? sizing.young : MIN(sizing.most_young, spare);
     policy.tenuring_age = PATIENT_AGE;
 
     /* A thread with a pin may fill the old space up to -Xmx, and everything young may join it. The
@@ -205,7 +203,7 @@ static void collect_young(const struct request *request) {
     policy.tenuring_age = space_used(ps_heap.from) < policy.young / FEW_DIVISOR ? PATIENT_AGE : 1;
     /* Only a full cycle can tell whether the old objects really crowd the young generation. */
     size_t allowance = MAX(young_allowance(old), policy.young_peak);
-    resize_young(sizing_adapt(policy.young, FIRST_YOUNG, allowance), allowance, request->size);
+    resize_young(sizing_adapt(policy.young, old), allowance, request->size);
     end_cycle(&before);
 }
 
@@ -215,7 +213,7 @@ static void collect_full(const struct request *request, const char *cause) {
     policy.marked = MAX(policy.marked, old + young_used());
     bool may_waste = request->effort == EFFORT_USUAL && old < sizing.maximum && !CHECKED_BUILD;
     report_cycle_begin(true, cause);
-    ps_compact(request->effort == EFFORT_LAST, may_waste ? (sizing.maximum - old) / 8 : 0);
+    ps_compact(request_clears_soft(request), may_waste ? (sizing.maximum - old) / 8 : 0);
     policy.promotion /= 2; /* or one bad scavenge could rule out all others */
     resize_heap(request->size);
     end_cycle(&before);
@@ -240,7 +238,8 @@ static void measure(struct gc_statistics *statistics) {
     statistics->used = old + young_used();
     statistics->committed = MAX(old, old_capacity()) + policy.young;
     statistics->side_bytes = ((old_peak + policy.young_peak) / CARD_BYTES) +
-                             starts_bytes_for(old_peak) + live_map_bytes_for(policy.marked);
+                             starts_bytes_for(old_peak) + live_map_bytes_for(policy.marked) +
+                             ps_plan_bytes_for(policy.marked);
 }
 
 static const char *check_address(const struct object *object) {

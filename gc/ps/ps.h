@@ -27,5 +27,6 @@ void ps_scavenge(unsigned tenuring_age);
 
 /* Moves all that is live to the start of the old space. Up to `most_waste` dead bytes may stay. */
 void ps_compact(bool clear_soft, size_t most_waste);
+size_t ps_plan_bytes_for(size_t heap); /* its table of new addresses */
 
 #endif

@@ -2,6 +2,8 @@
  * STARTS_BIG, a second table names any big object that covers it, which ends the search. */
 #include "gc/ps/starts.h"
 
+#include "gc/common/space.h"
+
 #include <string.h>
 
 #define WORDS (32 * GB / CARD_BYTES)
@@ -15,9 +17,9 @@ static size_t boundary_from(const void *address) {
 }
 
 bool starts_init(void) {
-    starts_map = os_reserve((WORDS * sizeof *starts_map) + (BOUNDARIES * sizeof *covering));
-    if (starts_map) covering = (uint32_t *)(starts_map + WORDS);
-    return starts_map != NULL;
+    starts_map = space_reserve_table(WORDS * sizeof *starts_map);
+    covering = os_reserve(BOUNDARIES * sizeof *covering);
+    return starts_map && covering;
 }
 
 void starts_clear(const char *start, const char *end) {

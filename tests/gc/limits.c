@@ -1,4 +1,5 @@
 /* The heap's size: exhaustion, growth, fragmentation and the statistics. */
+#include "base/os.h"
 #include "tests/gc/scenarios.h"
 
 #include <stdlib.h>
@@ -61,7 +62,7 @@ void fill_from_many_threads(struct toy_thread *t) { toy_run(t, FILLERS, hoard_an
 
 void grow_and_shrink(struct toy_thread *t) {
     struct gc_statistics first = gc_statistics();
-    EXPECT(first.initial == 4 * MB && first.maximum == 256 * MB && first.committed <= 16 * MB);
+    EXPECT(first.initial == 4 * MB && first.maximum == 256 * MB && first.committed <= 8 * MB);
     EXPECT(resident_bytes() < 8 * MB);
 
     EXPECT(hoard(t, 1000, 160 * MB) >= 160 * MB);
@@ -73,6 +74,11 @@ void grow_and_shrink(struct toy_thread *t) {
     t->roots[0] = NULL;
     gc_collect(&t->mutator, "Test");
     EXPECT(gc_statistics().used < MB && resident_bytes() < 100 * MB);
+}
+
+void take_a_share_of_memory(UNUSED struct toy_thread *t) {
+    EXPECT(os_memory() / 200 * 3 / MB - (gc_statistics().maximum / MB) <= 1);
+    EXPECT(MAX(os_memory() / 200, 8 * MB) / MB - (gc_statistics().initial / MB) <= 1);
 }
 
 /* Small survivors lie between the dead arrays, and each new array is too big for any old hole. */

@@ -78,6 +78,17 @@ void clear_soft_references(struct toy_thread *t) {
     EXPECT(!referent(t, SOFT) && !referent(t, WEAK) && take_pending(t) == (1 << SOFT | 1 << WEAK));
 }
 
+/* A cache must not keep the heap so full that cycles come back to back. */
+void clear_soft_before_exhaustion(struct toy_thread *t) {
+    t->roots[TARGET] = toy_new_bytes(t, 29 * MB);
+    refer(t, SOFT, GC_SOFT_REFERENCE, TARGET);
+    t->roots[TARGET] = NULL;
+    EXPECT(referent(t, SOFT));
+    for (uint64_t first = gc_statistics().full_cycles; gc_statistics().full_cycles < first + 2;)
+        t->roots[toy_random(t, 2) ? KEPT : INNER] = toy_new_bytes(t, 300 * KB);
+    EXPECT(!referent(t, SOFT));
+}
+
 /* Two finalizable objects, of which the first holds the second and a weak reference. */
 static void make_finalizable(struct toy_thread *t) {
     t->roots[KEPT] = toy_new_pair(t);

@@ -18,7 +18,8 @@ scenario_fn mutate_one_graph, mutate_small_graph, mutate_four_graphs, keep_long_
 
 /* limits.c */
 scenario_fn exhaust_without_collecting, exhaust_and_recover, fill_from_many_threads,
-    grow_and_shrink, allocate_among_fragments, count_stress_cycles, collect_once;
+    grow_and_shrink, take_a_share_of_memory, allocate_among_fragments, count_stress_cycles,
+    collect_once;
 
 /* marking.c */
 scenario_fn mark_exactly, record_every_order, keep_three_patterns;
@@ -27,7 +28,8 @@ scenario_fn mark_exactly, record_every_order, keep_three_patterns;
 scenario_fn pin_among_allocators, allocate_while_pinned;
 
 /* references.c */
-scenario_fn clear_weak_references, clear_soft_references, finalize_in_order, clear_many_references;
+scenario_fn clear_weak_references, clear_soft_references, clear_soft_before_exhaustion,
+    finalize_in_order, clear_many_references;
 
 void test_layout(void); /* layout.c: an ordinary CUnit test */
 

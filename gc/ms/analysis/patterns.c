@@ -2,6 +2,7 @@
  * Garner's thesis. It is how scan_common_bits was chosen. */
 #include "base/log.h"
 #include "base/options.h"
+#include "gc/common/report.h"
 #include "gc/common/scan.h"
 #include "gc/ms/analysis/analysis.h"
 #include "gc/ms/analysis/traversal.h"
@@ -44,6 +45,7 @@ void patterns_measure(void) {
     for (size_t i = 0; i < objects.count; i++) count(object_type(ref_decode(objects.at[i])));
     pthread_mutex_unlock(&lock);
     vector_free(&objects);
+    report_phase("Counting Patterns");
 }
 
 /* As in the thesis, the slot next to the header is the last digit. */

@@ -7,6 +7,7 @@
 #include "base/log.h"
 #include "base/options.h"
 #include "gc/common/header_marks.h"
+#include "gc/common/report.h"
 #include "gc/common/scan.h"
 #include "gc/ms/analysis/analysis.h"
 #include "gc/ms/analysis/traversal.h"
@@ -185,6 +186,7 @@ void replay_measure(void) {
         measure_order(order, MARK_EDGE_ORDER);
     }
     cycles++;
+    report_phase("Replay Tracing");
 }
 
 static void print_row(const char *prefix, const char *name, int64_t nanos, int64_t unit) {
