@@ -1,0 +1,225 @@
+/* Driving LLVM: its options, its passes, and the steps from a graph to linked code. */
+#include "jit/llvm/emit/backend.h"
+
+#include "base/log.h"
+#include "base/options.h"
+#include "base/os.h"
+#include "gc/gc.h"
+#include "jit/llvm/emit/emit.h"
+#include "jit/policy.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+OPTION(TEXT, print_ir, "PrintIR", NULL, "jit",
+       "Print LLVM's IR for the methods that match this pattern");
+OPTION(TEXT, print_assembly, "PrintAssembly", NULL, "jit",
+       "Print the optimized code of the methods that match this pattern");
+OPTION(BOOL, verify_ir, "VerifyIR", CHECKED_BUILD, "jit",
+       "Have LLVM check the IR that it is given");
+OPTION(LIST, llvm_option, "LLVMOption", NULL, "jit",
+       "Give this option to LLVM, such as -time-passes");
+OPTION(TEXT, llvm_passes, "LLVMPasses", "instcombine<no-verify-fixpoint>,simplifycfg", "jit",
+       "The passes that LLVM runs on every method, as for its `opt`");
+
+#define TRIPLE "x86_64-unknown-linux-gnu"
+#define VECTOR_PASSES                                                                           \
+    "loop-mssa(loop-rotate,licm),loop(indvars),loop-vectorize,instcombine<no-verify-fixpoint>," \
+    "simplifycfg"
+
+enum { SESSION_USES = 128, MAX_OPTIONS = 64 };
+
+static const char *const fixed_options[] = {
+    "winnow",
+    "-enable-implicit-null-checks",
+
+    /* Statepoints leave values to the register allocator. The slow paths' stubs save registers. */
+    "-max-registers-for-gc-values=1000",
+    "-use-registers-for-deopt-values",
+    "-fixup-allow-gcptr-in-csr",
+
+    "-no-x86-call-frame-opt", /* so that rsp is the same at every site */
+
+};
+
+static LLVMTargetMachineRef machine;
+static LLVMPassBuilderOptionsRef pass_options;
+static struct session session;
+static const char *complaint; /* LLVM's first, in this compilation */
+
+/* ---- Starting ---- */
+
+static void give_options(void) {
+    const char *all[MAX_OPTIONS];
+    int count = COUNT_OF(fixed_options);
+    memcpy(all, fixed_options, sizeof fixed_options);
+    for (const struct option_list *o = option_llvm_option; o && count < MAX_OPTIONS; o = o->next)
+        all[count++] = o->text;
+    llvm.ParseCommandLineOptions(count, all, NULL);
+}
+
+/* Without AVX-512 there are just the 16 vector registers that the exit stub saves. */
+const char *backend_start(void) {
+    const char *failure = llvm_open();
+    if (failure) return failure;
+    llvm.InitializeX86TargetInfo();
+    llvm.InitializeX86Target();
+    llvm.InitializeX86TargetMC();
+    llvm.InitializeX86AsmPrinter();
+    llvm.InitializeX86AsmParser();
+    give_options();
+    LLVMTargetRef target;
+    char *error;
+    if (llvm.GetTargetFromTriple(TRIPLE, &target, &error)) return error;
+    char *features = xformat("%s,-avx512f,-egpr", llvm.GetHostCPUFeatures());
+    machine =
+        llvm.CreateTargetMachine(target, TRIPLE, llvm.GetHostCPUName(), features,
+                                 LLVMCodeGenLevelDefault, LLVMRelocStatic, LLVMCodeModelSmall);
+    free(features);
+    pass_options = llvm.CreatePassBuilderOptions();
+    return NULL;
+}
+
+static bool is_wanted(LLVMValueRef function) {
+    size_t length;
+    const char *name = llvm.GetValueName2(function, &length);
+    return !strstr(name, "_try_copy") && !strstr(name, "_try_store_root");
+}
+
+static LLVMModuleRef read_fast_paths(LLVMContextRef context) {
+    LLVMMemoryBufferRef bitcode = llvm.CreateMemoryBufferWithMemoryRange(
+        gc.bitcode, (size_t)(gc.bitcode_end - gc.bitcode), "", false);
+    LLVMModuleRef module;
+    CHECK(!llvm.ParseBitcodeInContext2(context, bitcode, &module),
+          "LLVM cannot read the collector's bitcode");
+    llvm.DisposeMemoryBuffer(bitcode);
+    for (LLVMValueRef f = llvm.GetFirstFunction(module), next; f; f = next) {
+        next = llvm.GetNextFunction(f);
+        if (llvm.IsDeclaration(f)) continue;
+        llvm.SetLinkage(f, LLVMInternalLinkage);
+        add_attribute(context, f, "alwaysinline", NULL);
+        if (!is_wanted(f) && !llvm.GetFirstUse(f)) llvm.DeleteFunction(f);
+    }
+    return module;
+}
+
+/* Without a handler, LLVM ends the process at an error. */
+static void note_diagnostic(LLVMDiagnosticInfoRef diagnostic, UNUSED void *argument) {
+    if (llvm.GetDiagInfoSeverity(diagnostic) == LLVMDSError && !complaint)
+        complaint = llvm.GetDiagInfoDescription(diagnostic);
+}
+
+/* A context never frees its constants, so now and then it is replaced. */
+static void renew_session(void) {
+    if (session.context) {
+        llvm.DisposeBuilder(session.builder);
+        llvm.ContextDispose(session.context);
+    }
+    LLVMContextRef c = llvm.ContextCreate();
+    llvm.ContextSetDiscardValueNames(c, true);
+    llvm.ContextSetDiagnosticHandler(c, note_diagnostic, NULL);
+    session = (struct session){c,
+                               llvm.CreateBuilderInContext(c),
+                               read_fast_paths(c),
+                               llvm.VoidTypeInContext(c),
+                               llvm.IntTypeInContext(c, 1),
+                               llvm.IntTypeInContext(c, 8),
+                               llvm.IntTypeInContext(c, 16),
+                               llvm.IntTypeInContext(c, 32),
+                               llvm.IntTypeInContext(c, 64),
+                               llvm.FloatTypeInContext(c),
+                               llvm.DoubleTypeInContext(c),
+                               llvm.PointerTypeInContext(c, 0),
+                               llvm.PointerTypeInContext(c, 1),
+                               0};
+}
+
+/* ---- Seeing the code ---- */
+
+static bool is_asked_for(const char *pattern, const struct graph *g, const char *what) {
+    if (!pattern || !policy_matches(pattern, g->method)) return false;
+    char name[256];
+    log_plain("%s of %s:", what, method_describe(g->method, name, sizeof name));
+    return true;
+}
+
+static void print_ir(const struct emitter *e) {
+    char *text = llvm.PrintValueToString(e->function);
+    log_plain("%s", text);
+    llvm.DisposeMessage(text);
+}
+
+static void print_site(const struct code *code, const struct site *site) {
+    const struct scope *scope = &code->scopes[site->scope];
+    const struct recipe *recipe = optimized_of(code)->recipes[site->state];
+    char name[256];
+    log_plain("%12s# %s %s @%u", "", recipe && recipe->is_exit ? "exit to" : "safepoint in",
+              method_describe(scope->method, name, sizeof name), scope->bci);
+}
+
+static void print_assembly(const struct code *code, const struct linked *linked) {
+    llvm.InitializeX86Disassembler();
+    LLVMDisasmContextRef disassembler = llvm.CreateDisasm(TRIPLE, NULL, 0, NULL, NULL);
+    llvm.SetDisasmOptions(disassembler, LLVMDisassembler_Option_PrintImmHex);
+    for (uint8_t *pc = linked->function, *end = pc + linked->function_size; pc < end;) {
+        char text[160];
+        size_t length = llvm.DisasmInstruction(disassembler, pc, (uint64_t)(end - pc),
+                                               (uintptr_t)pc, text, sizeof text);
+        if (!length) break;
+        log_plain("%p%s", (void *)pc, text);
+        const struct site *site = code_site(code, pc += length);
+        if (site) print_site(code, site);
+    }
+    llvm.DisasmDispose(disassembler);
+}
+
+/* ---- Compiling ---- */
+
+static void verify(const struct emitter *e) {
+    char *error;
+    if (llvm.VerifyModule(e->module, LLVMReturnStatusAction, &error)) {
+        print_ir(e);
+        fatal("the IR of %s is malformed: %s", e->g->method->name->text, error);
+    }
+    llvm.DisposeMessage(error);
+}
+
+static const char *optimize(const struct emitter *e) {
+    char *pipeline = xformat("always-inline,function(%s%s%s)", e->uses_memory_cells ? "sroa," : "",
+                             option_llvm_passes, e->g->vectorizable ? "," VECTOR_PASSES : "");
+    LLVMErrorRef error = llvm.RunPasses(e->module, pipeline, machine, pass_options);
+    free(pipeline);
+    if (!error) return NULL;
+    llvm.ConsumeError(error);
+    return "LLVM does not know a pass of -XX:LLVMPasses";
+}
+
+static const char *generate(const struct emitter *e, struct optimized *code) {
+    LLVMMemoryBufferRef object;
+    char *error;
+    if (llvm.TargetMachineEmitToMemoryBuffer(machine, e->module, LLVMObjectFile, &error, &object))
+        return error;
+    struct linked linked = {0};
+    const char *failure =
+        complaint ? complaint : link_object(llvm.GetBufferStart(object), code, &linked);
+    if (!failure) failure = read_maps(e, &linked, code);
+    if (!failure && is_asked_for(option_print_assembly, e->g, "Assembly"))
+        print_assembly(&code->code, &linked);
+    llvm.DisposeMemoryBuffer(object);
+    return failure;
+}
+
+const char *backend_compile(struct graph *g, struct optimized *code) {
+    if (!session.context || ++session.uses == SESSION_USES) renew_session();
+    struct emitter e = {
+        .g = g, .s = session, .b = session.builder, .module = llvm.CloneModule(session.fast_paths)};
+    complaint = NULL;
+    emit_function(&e);
+    if (option_verify_ir) verify(&e);
+    const char *failure = g->refusal ? g->refusal : optimize(&e);
+    if (!failure && is_asked_for(option_print_ir, g, "IR")) print_ir(&e);
+    if (!failure) failure = generate(&e, code);
+    llvm.DisposeModule(e.module);
+    return failure;
+}

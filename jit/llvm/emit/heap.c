@@ -1,0 +1,325 @@
+/* Objects: their fields, classes and locks. Allocation and each store of a reference call the
+ * collector's fast paths, which are inlined from its bitcode before anything else is done. */
+#include "jit/llvm/emit/emit.h"
+#include "jit/llvm/run/stubs.h"
+#include "vm/library.h"
+#include "vm/runtime/monitor.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static LLVMValueRef equal(struct emitter *e, LLVMValueRef a, LLVMValueRef b) {
+    return llvm.BuildICmp(e->b, LLVMIntEQ, a, b, "");
+}
+
+static LLVMValueRef load_int(struct emitter *e, LLVMValueRef base, int64_t offset) {
+    return load(e, e->s.i32, offset_by(e, base, offset));
+}
+
+static LLVMValueRef indexed(struct emitter *e, LLVMValueRef base, LLVMTypeRef type,
+                            LLVMValueRef index) {
+    LLVMValueRef wide = as_word(e, index);
+    if (llvm.IsAZExtInst(wide)) llvm.SetNNeg(wide, true);
+    return llvm.BuildInBoundsGEP2(e->b, type, base, &wide, 1, "");
+}
+
+/* ---- The collector ---- */
+
+static LLVMValueRef as_pointer(struct emitter *e, LLVMValueRef reference) {
+    return llvm.BuildPointerCast(e->b, reference, e->s.pointer, "");
+}
+
+static LLVMValueRef as_reference(struct emitter *e, LLVMValueRef pointer) {
+    return llvm.BuildPointerCast(e->b, pointer, e->s.reference, "");
+}
+
+static LLVMValueRef fast_path(struct emitter *e, const char *member, LLVMValueRef *arguments,
+                              unsigned count) {
+    char name[80];
+    snprintf(name, sizeof name, "gc_fast_%s_%s", gc.name, member);
+    LLVMValueRef all[6] = {in_thread(e, offsetof(struct thread, mutator))};
+    for (unsigned i = 0; i < count; i++)
+        all[1 + i] = llvm.TypeOf(arguments[i]) == e->s.reference ? as_pointer(e, arguments[i])
+                                                                 : arguments[i];
+    return call(e, llvm.GetNamedFunction(e->module, name), all, 1 + count);
+}
+
+static LLVMValueRef size_to_allocate(struct emitter *e, const struct node *n, LLVMValueRef length) {
+    if (!length) return int64(e, n->ref.class->type.size);
+    LLVMValueRef bytes =
+        llvm.BuildBinOp(e->b, LLVMShl, as_word(e, length), int64(e, type_shift(n->type)), "");
+    bytes = llvm.BuildBinOp(e->b, LLVMAdd, bytes,
+                            int64(e, ARRAY_DATA_OFFSET + OBJECT_ALIGNMENT - 1), "");
+    return llvm.BuildAnd(e->b, bytes, int64(e, -OBJECT_ALIGNMENT), "");
+}
+
+static LLVMValueRef allocate(struct emitter *e, const struct node *n) {
+    LLVMValueRef class = value_of(e, n->in[0]),
+                 length = n->op == IR_NEW ? NULL : value_of(e, n->in[1]);
+    LLVMValueRef memory = fast_path(e, "try_allocate", COUNTED(size_to_allocate(e, n, length)));
+    struct fork fork = fork_begin(e, llvm.BuildIsNotNull(e->b, memory, ""));
+    if (!length) memory = offset_by(e, memory, n->ref.class->type.prefix);
+    llvm.BuildStore(e->b, class, memory);
+    if (length) llvm.BuildStore(e->b, length, offset_by(e, memory, ARRAY_LENGTH_OFFSET));
+    return emit_slow_path(e, n, &fork, as_reference(e, memory),
+                          length ? optimizer_new_array_stub : optimizer_new_stub,
+                          VALUES(class, length), n->count);
+}
+
+/* Only a barrier that the collector does not describe can fail. */
+static void store_reference(struct emitter *e, const struct node *n, LLVMValueRef holder,
+                            LLVMValueRef slot, LLVMValueRef value) {
+    LLVMValueRef done = fast_path(e, "try_store", COUNTED(holder, slot, value));
+    if (!node_is_safepoint(n)) return;
+    LLVMValueRef offset = llvm.BuildPtrDiff2(e->b, e->s.i8, slot, holder, "");
+    struct fork fork = fork_begin(e, done);
+    emit_slow_path(e, n, &fork, NULL, optimizer_store_stub, COUNTED(holder, offset, value));
+}
+
+static LLVMValueRef swap_reference(struct emitter *e, LLVMValueRef holder, LLVMValueRef slot,
+                                   LLVMValueRef expected, LLVMValueRef value) {
+    LLVMValueRef cell = new_cell(e, e->s.pointer);
+    llvm.BuildStore(e->b, as_pointer(e, expected), cell);
+    fast_path(e, "try_swap", COUNTED(holder, slot, cell, value));
+    return as_reference(e, load(e, e->s.pointer, cell));
+}
+
+/* ---- Loads and stores ---- */
+
+static LLVMTypeRef stored_as(const struct emitter *e, enum type type) {
+    if (type == TYPE_FLOAT || type == TYPE_DOUBLE) return type_of_kind(e, kind_of_type(type));
+    return (LLVMTypeRef[]){e->s.i8, e->s.i16, e->s.i32, e->s.i64}[type_shift(type)];
+}
+
+static LLVMValueRef unpack(struct emitter *e, LLVMValueRef bits, enum type type) {
+    if (type == TYPE_REF)
+        return llvm.BuildIntToPtr(
+            e->b, llvm.BuildNUWMul(e->b, as_word(e, bits), int64(e, 1 << REF_SHIFT), ""),
+            e->s.reference, "");
+    if (kind_of_type(type) != KIND_INT) return bits;
+    return llvm.BuildIntCast2(e->b, bits, e->s.i32, type == TYPE_BYTE || type == TYPE_SHORT, "");
+}
+
+static bool is_raw(const struct node *n) { return n->op != IR_LOAD && n->op != IR_STORE; }
+
+/* A raw access with a null base is outside the heap, where pointer arithmetic would be undefined.
+ */
+static LLVMValueRef address_of(struct emitter *e, const struct node *n) {
+    LLVMValueRef base = value_of(e, n->in[0]);
+    if (is_raw(n))
+        return offset_by(e,
+                         llvm.BuildBinOp(e->b, LLVMAdd,
+                                         llvm.BuildPtrToInt(e->b, base, e->s.i64, ""),
+                                         value_of(e, n->in[1]), ""),
+                         0);
+    LLVMValueRef start = offset_by(e, base, n->value);
+    return n->field ? start : indexed(e, start, stored_as(e, n->type), value_of(e, n->in[1]));
+}
+
+static void describe_access(struct emitter *e, const struct node *n, LLVMValueRef access,
+                            LLVMAtomicOrdering ordered) {
+    if (n->order != memory_order_relaxed)
+        llvm.SetOrdering(access, n->order == memory_order_seq_cst
+                                     ? LLVMAtomicOrderingSequentiallyConsistent
+                                     : ordered);
+    else if (is_raw(n))
+        llvm.SetAlignment(access, 1);
+    else
+        tag_access(e, access,
+                   n->field               ? "field"
+                   : n->array == TYPE_REF ? "reference"
+                                          : type_name(n->array));
+}
+
+static LLVMValueRef load_value(struct emitter *e, const struct node *n) {
+    LLVMValueRef bits = load(e, stored_as(e, n->type), address_of(e, n));
+    describe_access(e, n, bits, LLVMAtomicOrderingAcquire);
+    return unpack(e, bits, n->type);
+}
+
+/* On x86 only a full fence is an instruction, and a locked addition is the cheapest one. */
+static void fence(struct emitter *e, memory_order order) {
+    assemble(e, order == memory_order_seq_cst ? "lock addl $$0, -64(%rsp)" : "",
+             "~{memory},~{flags}", NULL, 0);
+}
+
+static void store_value(struct emitter *e, const struct node *n) {
+    LLVMValueRef address = address_of(e, n), value = value_of(e, n->in[2]);
+    if (n->type == TYPE_REF) {
+        store_reference(e, n, value_of(e, n->in[0]), address, value);
+        if (n->order == memory_order_seq_cst) fence(e, n->order);
+        return;
+    }
+    if (n->in[2]->kind == KIND_INT) value = llvm.BuildTrunc(e->b, value, stored_as(e, n->type), "");
+    describe_access(e, n, llvm.BuildStore(e->b, value, address), LLVMAtomicOrderingRelease);
+}
+
+static LLVMValueRef compare_and_swap(struct emitter *e, LLVMValueRef address, LLVMValueRef expected,
+                                     LLVMValueRef value) {
+    return llvm.BuildAtomicCmpXchg(e->b, address, expected, value,
+                                   LLVMAtomicOrderingSequentiallyConsistent,
+                                   LLVMAtomicOrderingSequentiallyConsistent, false);
+}
+
+static LLVMValueRef update_value(struct emitter *e, const struct node *n) {
+    LLVMValueRef address = address_of(e, n), value = value_of(e, n->in[2]);
+    if (n->op != IR_RAW_SWAP)
+        return llvm.BuildAtomicRMW(
+            e->b, n->op == IR_RAW_ADD ? LLVMAtomicRMWBinOpAdd : LLVMAtomicRMWBinOpXchg, address,
+            value, LLVMAtomicOrderingSequentiallyConsistent, false);
+    LLVMValueRef expected = value_of(e, n->in[3]);
+    if (n->type == TYPE_REF)
+        return swap_reference(e, value_of(e, n->in[0]), address, expected, value);
+    return llvm.BuildExtractValue(e->b, compare_and_swap(e, address, expected, value), 0, "");
+}
+
+static void copy_elements(struct emitter *e, const struct node *n) {
+    LLVMValueRef ends[2];
+    for (size_t i = 0; i < 2; i++)
+        ends[i] = indexed(e, offset_by(e, value_of(e, n->in[2 * i]), ARRAY_DATA_OFFSET),
+                          stored_as(e, n->array), value_of(e, n->in[2 * i + 1]));
+    LLVMValueRef bytes = llvm.BuildBinOp(e->b, LLVMShl, as_word(e, value_of(e, n->in[4])),
+                                         int64(e, type_shift(n->array)), "");
+    call_leaf(e, memmove, CALL_C, e->s.nothing, COUNTED(ends[1], ends[0], bytes));
+}
+
+/* ---- Classes ---- */
+
+__attribute__((preserve_most)) static int32_t test_subtype(const struct class *k,
+                                                           const struct class *of) {
+    return class_is_subtype_slow(k, of);
+}
+
+/* Ends the fork with a call that handles every case. */
+static LLVMValueRef or_search(struct emitter *e, struct fork *fork, LLVMValueRef answer,
+                              LLVMValueRef k, LLVMValueRef of) {
+    fork_slow(e, fork, answer);
+    LLVMValueRef found = call_leaf(e, test_subtype, CALL_PRESERVE_MOST, e->s.i32,
+                                   COUNTED(as_word(e, k), as_word(e, of)));
+    return fork_end(e, fork, llvm.BuildIsNotNull(e->b, found, ""));
+}
+
+static LLVMValueRef displays(struct emitter *e, LLVMValueRef k, LLVMValueRef depth,
+                             LLVMValueRef of) {
+    LLVMValueRef entry =
+        indexed(e, offset_by(e, k, offsetof(struct class, display)), e->s.i64, depth);
+    return equal(e, load_int(e, entry, 0), of);
+}
+
+/* The first probe of the itable nearly always decides. */
+static LLVMValueRef implements(struct emitter *e, LLVMValueRef k, const struct class *interface) {
+    LLVMValueRef of = int32(e, (intptr_t)interface);
+    LLVMValueRef index = llvm.BuildAnd(e->b, load_int(e, k, offsetof(struct class, itable_mask)),
+                                       int32(e, interface->interface_id), "");
+    LLVMValueRef table = load(e, e->s.pointer, offset_by(e, k, offsetof(struct class, itable)));
+    LLVMValueRef found = load_int(
+        e, indexed(e, table, llvm.ArrayType2(e->s.i8, sizeof(struct itable_entry)), index), 0);
+    LLVMValueRef is_it = equal(e, found, of);
+    struct fork fork =
+        fork_begin(e, llvm.BuildBinOp(e->b, LLVMOr, is_it, equal(e, found, int32(e, 0)), ""));
+    return or_search(e, &fork, is_it, k, of);
+}
+
+static LLVMValueRef is_subtype(struct emitter *e, const struct node *n) {
+    LLVMValueRef k = value_of(e, n->in[0]), of = value_of(e, n->in[1]);
+    const struct class *known = constant_address(n->in[1]);
+    if (known && known->depth < DISPLAY_SIZE) return displays(e, k, int32(e, known->depth), of);
+    if (known && class_is_interface(known)) return implements(e, k, known);
+    if (known) {
+        struct fork fork = fork_begin(e, equal(e, k, of));
+        return or_search(e, &fork, llvm.ConstInt(e->s.i1, true, false), k, of);
+    }
+    LLVMValueRef depth = load_int(e, of, offsetof(struct class, depth));
+    struct fork fork =
+        fork_begin(e, llvm.BuildICmp(e->b, LLVMIntULT, depth, int32(e, DISPLAY_SIZE), ""));
+    return or_search(e, &fork, displays(e, k, depth, of), k, of);
+}
+
+/* ---- Locks and polls ---- */
+
+/* As monitor_try_enter() and monitor_try_exit(). */
+static LLVMValueRef try_lock(struct emitter *e, LLVMValueRef object, bool enter) {
+    LLVMValueRef status = offset_by(e, object, OBJECT_STATUS_OFFSET),
+                 bits = load(e, e->s.i32, status);
+    llvm.SetOrdering(bits, LLVMAtomicOrderingMonotonic);
+    LLVMValueRef unlocked = llvm.BuildAnd(e->b, bits, int32(e, OBJECT_GC_BITS), "");
+    LLVMValueRef locked =
+        llvm.BuildBinOp(e->b, LLVMOr, unlocked,
+                        load(e, e->s.i32, in_thread(e, offsetof(struct thread, thin_lock))), "");
+    return llvm.BuildExtractValue(
+        e->b, compare_and_swap(e, status, enter ? unlocked : locked, enter ? locked : unlocked), 1,
+        "");
+}
+
+static void lock(struct emitter *e, const struct node *n) {
+    LLVMValueRef object = value_of(e, n->in[0]);
+    struct fork fork = fork_begin(e, try_lock(e, object, true));
+    emit_slow_path(e, n, &fork, NULL, optimizer_monitor_enter_stub, &object, 1);
+}
+
+__attribute__((preserve_most)) static int32_t unlock_slowly(struct thread *t,
+                                                            struct object *object) {
+    return monitor_exit(t, object);
+}
+
+static LLVMValueRef unlock(struct emitter *e, const struct node *n) {
+    LLVMValueRef object = value_of(e, n->in[0]);
+    struct fork fork = fork_begin(e, try_lock(e, object, false));
+    fork_slow(e, &fork, llvm.ConstInt(e->s.i1, true, false));
+    LLVMValueRef held =
+        call_leaf(e, unlock_slowly, CALL_PRESERVE_MOST, e->s.i32, COUNTED(in_thread(e, 0), object));
+    return fork_end(e, &fork, llvm.BuildIsNotNull(e->b, held, ""));
+}
+
+static void poll(struct emitter *e, const struct node *n) {
+    LLVMValueRef limit = load(e, e->s.i64, in_thread(e, offsetof(struct thread, stack_limit)));
+    llvm.SetVolatile(limit, true);
+    struct fork fork = fork_begin(
+        e, llvm.BuildICmp(e->b, LLVMIntNE, limit, int64(e, (int64_t)POLL_REQUESTED), ""));
+    emit_slow_path(e, n, &fork, NULL, optimizer_poll_stub, NULL, 0);
+}
+
+static void emit_effect(struct emitter *e, const struct node *n) {
+    switch (n->op) {
+    case IR_STORE:
+    case IR_RAW_STORE: store_value(e, n); break;
+    case IR_COPY: copy_elements(e, n); break;
+    case IR_FENCE: fence(e, n->order); break;
+    case IR_KEEP: assemble(e, "", "r", COUNTED(value_of(e, n->in[0]))); break;
+    case IR_PAUSE: assemble(e, "pause", "~{memory}", NULL, 0); break;
+    case IR_LOCK: lock(e, n); break;
+    case IR_POLL: poll(e, n); break;
+    case IR_SET_PENDING:
+        llvm.BuildStore(e->b, value_of(e, n->in[0]),
+                        in_thread(e, offsetof(struct thread, exception)));
+        break;
+    default: fatal("the emitter has met op %d", n->op);
+    }
+}
+
+LLVMValueRef emit_heap(struct emitter *e, const struct node *n) {
+    switch (n->op) {
+    case IR_CLASS_OF: return load_int(e, value_of(e, n->in[0]), offsetof(struct object, type));
+    case IR_LENGTH: return load_int(e, value_of(e, n->in[0]), ARRAY_LENGTH_OFFSET);
+    case IR_MIRRORED: return load_int(e, value_of(e, n->in[0]), library.mirror_class);
+    case IR_MIRROR:
+        return load(
+            e, e->s.reference,
+            offset_by(e, load_int(e, value_of(e, n->in[0]), offsetof(struct class, mirror)), 0));
+    case IR_METADATA:
+        return llvm.BuildZExt(
+            e->b, load(e, stored_as(e, n->type), offset_by(e, value_of(e, n->in[0]), n->value)),
+            e->s.i32, "");
+    case IR_SUBTYPE: return is_subtype(e, n);
+    case IR_THREAD_LOAD: return load(e, e->s.reference, in_thread(e, (size_t)n->value));
+    case IR_LOAD:
+    case IR_RAW_LOAD: return load_value(e, n);
+    case IR_NEW:
+    case IR_NEW_ARRAY: return allocate(e, n);
+    case IR_RAW_SWAP ... IR_RAW_EXCHANGE: return update_value(e, n);
+    case IR_READ_WEAK:
+        return as_reference(e, fast_path(e, "read_weak", COUNTED(value_of(e, n->in[0]))));
+    case IR_UNLOCK: return unlock(e, n);
+    default: emit_effect(e, n); return NULL;
+    }
+}

@@ -1,0 +1,95 @@
+/* The optimizing tier, from end to end. docs/optimizer.md is its manual.
+ *
+ *   parse/   bytecode to a graph (ir/), with inlining and speculation    the thread is running
+ *   passes/  loads, escapes and loops                                    running
+ *   emit/    the graph to LLVM's IR, to an object file, to linked code   safe
+ *   run/     installing, deoptimizing and freeing that code */
+#include "jit/llvm/optimizer.h"
+
+#include "base/log.h"
+#include "base/options.h"
+#include "base/os.h"
+#include "jit/llvm/emit/backend.h"
+#include "jit/llvm/parse/parse.h"
+#include "jit/llvm/passes/passes.h"
+#include "jit/llvm/run/registry.h"
+#include "vm/runtime/thread.h"
+
+OPTION(COUNT, inline_budget, "InlineBudget", 900, "jit",
+       "The size, in about LLVM's instructions, at which a compilation stops inlining");
+extern int option_deoptimize_every;
+
+const char *optimizer_start(struct thread *t) {
+    thread_become_safe(t);
+    const char *failure = backend_start();
+    thread_become_running(t);
+    return failure;
+}
+
+static void discard_graph(struct graph *g) {
+    FOR_EACH (root, g->roots)
+        if (*root) constants_release(g->thread, *root);
+    arena_free(&g->arena);
+}
+
+static void build_graph(struct graph *g) {
+    const struct graph blank = *g;
+    if (!parse_method(g, (uint32_t)option_inline_budget)) {
+        discard_graph(g);
+        *g = blank;
+        g->irreducible = true;
+        parse_method(g, (uint32_t)option_inline_budget);
+    }
+    thread_poll(g->thread);
+    if (!g->refusal) passes_run(g);
+}
+
+/* The passes' last mark is on the nodes that are used. The other constants' roots are freed. */
+static void keep_roots(struct graph *g, struct optimized *code) {
+    code->roots = ARENA_NEW(&code->arena, struct object **, g->roots.count);
+    FOR_EACH (root, g->roots)
+        FOR_EACH (object, g->objects)
+            if ((*object)->root == *root && (*object)->mark == g->last_mark) {
+                code->roots[code->root_count++] = *root;
+                *root = NULL;
+            }
+}
+
+static void describe_code(struct graph *g, struct optimized *code) {
+    keep_roots(g, code);
+    code->assumption_count = g->assumptions.count;
+    if (code->assumption_count)
+        code->assumptions = arena_copy(&code->arena, g->assumptions.at,
+                                       g->assumptions.count * sizeof *g->assumptions.at);
+    code->fragile = g->fragile;
+    code->graph_size = g->size;
+}
+
+const char *optimizer_compile(struct thread *t, struct method *m, int32_t bci) {
+    int64_t started = os_nanos();
+    char name[256];
+    if (log_enabled("inlining")) log_info("inlining", "%s", method_describe(m, name, sizeof name));
+    struct optimized *code = xcalloc(1, sizeof *code);
+    code->code.method = m;
+    code->entry_bci = bci;
+    if (option_deoptimize_every) {
+        code->countdown = os_allocate_low(sizeof *code->countdown);
+        *code->countdown = option_deoptimize_every;
+    }
+    struct graph g = {.thread = t, .method = m, .entry_bci = bci, .countdown = code->countdown};
+    build_graph(&g);
+    const char *refusal = g.refusal;
+    if (!refusal) {
+        describe_code(&g, code);
+        thread_become_safe(t);
+        refusal = backend_compile(&g, code);
+        thread_become_running(t);
+    }
+    discard_graph(&g);
+    if (refusal)
+        registry_free(t, code);
+    else
+        registry_install(t, code, started);
+    registry_sweep(t);
+    return refusal;
+}

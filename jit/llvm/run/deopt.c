@@ -1,0 +1,221 @@
+/* Deoptimization (Hoelzle, Chambers and Ungar, PLDI 1992): an optimized frame becomes the
+ * interpreter's frames of all the methods that were inlined into it.
+ *
+ *   1. Capture  The frame's values are copied out, with no safepoint, and the frame is popped.
+ *   2. Build    Virtual objects are allocated, filled and locked.
+ *   3. Resume   The interpreter finishes the methods, and returns to the frame's caller.
+ *
+ * An exit costs microseconds and a compilation tens of milliseconds. So code is retired only after
+ * many exits, and its successor learns from all of them at once. */
+#include "base/log.h"
+#include "base/options.h"
+#include "jit/llvm/run/registry.h"
+#include "jit/llvm/run/stubs.h"
+#include "vm/runtime/heap.h"
+#include "vm/runtime/monitor.h"
+
+#include <string.h>
+
+OPTION(COUNT, exit_limit, "ExitLimit", 40, "jit",
+       "Compile a method again after its optimized code has left for the interpreter so often");
+extern int option_deoptimize_every;
+
+enum {
+    STRIKE = 1000, /* for an exit that another compilation would avoid; the others get 1 */
+    FORCED_EXITS_IN_LOOP =
+        4, /* from code that was entered in mid-loop, since each deepens the stack */
+};
+
+enum content { CONTENT_BITS, CONTENT_REFERENCE, CONTENT_OBJECT };
+
+/* It names nothing of the code's, which may be freed at the first safepoint. */
+struct snapshot {
+    struct arena arena;
+    struct resumed_frame *frames; /* none if the frame is only to be unwound */
+    struct object_shape *objects;
+    union slot *slots;
+    uint8_t *contents;
+    uint32_t frame_count, object_count, slot_count, first_part;
+    enum resumption how;
+};
+
+/* ---- Learning from an exit ---- */
+
+static const char *failure_name(enum failure failure) {
+    static const char *const names[] = {"an unreached path", "null",          "a range",
+                                        "a class",           "a cast",        "an exception",
+                                        "a hoisted check",   "something else"};
+    return failure ? names[__builtin_ctz(failure)] : "no speculation";
+}
+
+static void learn(const struct optimized *code, const struct reason *reason) {
+    if (reason->failure) profile_note_failure(reason->method, reason->bci, reason->failure);
+    if (!log_enabled("deoptimization")) return;
+    char outer[256], inner[256];
+    log_info("deoptimization", "%s: left for %s at %s @%u",
+             method_describe(code->code.method, outer, sizeof outer), failure_name(reason->failure),
+             method_describe(reason->method, inner, sizeof inner), reason->bci);
+}
+
+static void strike(struct optimized *code, uint32_t weight) {
+    uint32_t limit =
+        code->entry_bci >= 0 ? 1 : (uint32_t)MIN(option_exit_limit, INT32_MAX / STRIKE) * STRIKE;
+    if ((code->strikes += weight) >= limit) registry_retire(code);
+}
+
+static void count_exit(struct optimized *code, const struct reasons *reasons) {
+    if (code->countdown && *code->countdown <= 0 && !reasons->reason.failure) {
+        bool enough = code->entry_bci >= 0 && ++code->strikes >= FORCED_EXITS_IN_LOOP;
+        *code->countdown = enough ? INT32_MAX : option_deoptimize_every;
+        learn(code, &reasons->reason);
+        return;
+    }
+    for (const struct reasons *r = reasons; r; r = r->next) learn(code, &r->reason);
+    strike(code, reasons->reason.failure ? STRIKE : 1);
+}
+
+/* ---- Capturing ---- */
+
+static union slot read_location(const struct location *location, const char *rbp) {
+    switch (location->source) {
+    case FROM_ROOT: return (union slot){.ref = *(struct object **)location->value};
+    case FROM_FRAME: return *(const union slot *)(rbp + location->value);
+    default: return (union slot){.j = location->value};
+    }
+}
+
+static void copy_values(struct snapshot *s, const struct recipe *recipe, const char *rbp) {
+    s->slot_count = recipe->slot_count;
+    s->slots = ARENA_NEW(&s->arena, union slot, s->slot_count);
+    s->contents = ARENA_NEW(&s->arena, uint8_t, s->slot_count);
+    for (const struct location *l = recipe->locations;
+         l < recipe->locations + recipe->location_count; l++) {
+        s->slots[l->slot] = read_location(l, rbp);
+        s->contents[l->slot] = l->source == FROM_OBJECT ? CONTENT_OBJECT : l->is_reference;
+    }
+    s->object_count = recipe->object_count;
+    s->objects = ARENA_NEW(&s->arena, struct object_shape, s->object_count);
+    for (uint32_t i = 0; i < s->object_count; i++) {
+        struct object_shape *shape = memcpy(&s->objects[i], &recipe->objects[i], sizeof *shape);
+        if (shape->parts.count)
+            shape->parts.at =
+                arena_copy(&s->arena, shape->parts.at, shape->parts.count * sizeof(struct part));
+    }
+}
+
+static void copy_frames(struct snapshot *s, const struct code *code, const struct recipe *recipe) {
+    s->frame_count = recipe->frame_count;
+    s->frames = ARENA_NEW(&s->arena, struct resumed_frame, s->frame_count);
+    int32_t scope = recipe->scope;
+    for (uint32_t i = s->frame_count; i--; scope = code->scopes[scope].caller)
+        s->frames[i] = (struct resumed_frame){.method = code->scopes[scope].method,
+                                              .bci = code->scopes[scope].bci};
+    for (uint32_t i = 0; i < s->frame_count; i++) {
+        const struct frame_shape *shape = &recipe->frames[i];
+        s->frames[i].depth = shape->depth;
+        s->frames[i].locals = s->slots + s->first_part;
+        s->first_part += shape->slots;
+        s->frames[i].operands = s->slots + s->first_part - shape->depth;
+    }
+    s->first_part += RESULT_SLOTS;
+    s->how = recipe->frames[s->frame_count - 1].how;
+}
+
+static void push_result(struct snapshot *s, enum kind kind, void **link) {
+    bool is_floating = kind == KIND_FLOAT || kind == KIND_DOUBLE;
+    if (kind == KIND_NONE) return;
+    s->slots[s->first_part - RESULT_SLOTS] =
+        *(union slot *)((char *)link + (is_floating ? SAVED_FLOATS : SAVED_INTEGERS));
+    s->contents[s->first_part - RESULT_SLOTS] = kind == KIND_REF;
+    s->frames[s->frame_count - 1].depth += kind == KIND_LONG || kind == KIND_DOUBLE ? 2 : 1;
+}
+
+struct snapshot *deopt_capture(struct thread *t, void **link) {
+    if (link[1] == optimizer_resume_stub) frame_restore_return(t, link);
+    struct optimized *code = optimized_of(code_at(link[1]));
+    const struct site *site = code_site(&code->code, link[1]);
+    const struct recipe *recipe = code->recipes[site->state];
+    struct snapshot *s = xcalloc(1, sizeof *s);
+    CHECK(recipe || t->exception, "an optimized frame must leave at a site that has no state");
+    if (!recipe) return s;
+
+    copy_values(s, recipe, link[0]);
+    copy_frames(s, &code->code, recipe);
+    if (recipe->is_exit) {
+        count_exit(code, code->reasons[read_location(&recipe->why, link[0]).i]);
+    } else if (recipe->may_be_repeated) {
+        t->exception = NULL; /* the interpreter will run out of memory too, at the right place */
+    } else if (t->exception) {
+        const struct scope *scope = &code->code.scopes[site->scope];
+        count_exit(code,
+                   &(struct reasons){{scope->method, scope->bci, FAILED_EXCEPTION, true}, NULL});
+        s->how = RESUME_THROW;
+    } else {
+        push_result(s, recipe->frames[s->frame_count - 1].result, link);
+    }
+    return s;
+}
+
+/* ---- Building virtual objects ---- */
+
+/* Meanwhile each reference among the slots is a handle. */
+static handle *handle_in(const struct snapshot *s, uint32_t slot) {
+    return (handle *)&s->slots[slot];
+}
+
+static bool allocate_objects(struct thread *t, const struct snapshot *s, handle *objects) {
+    for (uint32_t i = 0; i < s->object_count; i++) {
+        struct class *k = s->objects[i].class;
+        objects[i] =
+            class_is_array(k) ? heap_new_array(t, k, s->objects[i].length) : heap_new(t, k);
+        if (!objects[i]) return false;
+    }
+    return true;
+}
+
+static void fill_objects(struct thread *t, const struct snapshot *s, const handle *objects) {
+    for (uint32_t i = 0; i < s->slot_count; i++)
+        if (s->contents[i] == CONTENT_OBJECT) *handle_in(s, i) = objects[s->slots[i].i];
+    const union slot *slot = s->slots + s->first_part;
+    for (uint32_t i = 0; i < s->object_count; i++) {
+        FOR_EACH (part, s->objects[i].parts)
+            heap_put(t, objects[i], part->offset, part->type, long_value(slot++->j));
+        for (int32_t locks = slot++->i; locks > 0; locks--) monitor_enter(t, objects[i]);
+    }
+}
+
+/* With no room for its objects the frame cannot go on, so it ends by throwing that error. */
+static void abandon_frames(struct thread *t, struct snapshot *s) {
+    for (const struct resumed_frame *f = s->frames; f < s->frames + s->frame_count; f++) {
+        uint32_t lock = (uint32_t)(f->operands - 1 - s->slots);
+        if (s->contents[lock] == CONTENT_REFERENCE) monitor_exit(t, deref(*handle_in(s, lock)));
+    }
+    s->frame_count = 0;
+}
+
+static void build_objects(struct thread *t, struct snapshot *s) {
+    struct object **mark = handle_mark(t);
+    handle pending = handle_new(t, t->exception),
+           *objects = ARENA_NEW(&s->arena, handle, s->object_count);
+    t->exception = NULL;
+    for (uint32_t i = 0; i < s->slot_count; i++)
+        if (s->contents[i] == CONTENT_REFERENCE) *handle_in(s, i) = handle_new(t, s->slots[i].ref);
+    if (allocate_objects(t, s, objects)) {
+        fill_objects(t, s, objects);
+        for (uint32_t i = 0; i < s->first_part; i++)
+            if (s->contents[i] != CONTENT_BITS) s->slots[i].ref = deref(*handle_in(s, i));
+        t->exception = deref(pending);
+    } else {
+        abandon_frames(t, s);
+    }
+    handle_release(t, mark);
+}
+
+struct result deopt_resume(struct thread *t, struct snapshot *s) {
+    union slot result = {0};
+    if (s->object_count) build_objects(t, s);
+    if (s->frame_count) result = interpreter_resume(t, s->frames, s->frame_count, s->how);
+    arena_free(&s->arena);
+    free(s);
+    return (struct result){result.j, result.d};
+}
