@@ -122,6 +122,24 @@ struct gc_statistics {
 
 struct gc_statistics gc_statistics(void);
 
+struct gc_cycle {
+    uint64_t number; /* from 1 */
+    bool full;
+    const char *cause;
+    int64_t start, end; /* in os_nanos() */
+    size_t used_before, used_after, committed;
+};
+
+/* For any thread. The first is false for a cycle that has not ended, or is long past. The second
+ * waits until one has ended, so a mutator must be blocked. */
+bool gc_find_cycle(uint64_t number, struct gc_cycle *cycle);
+void gc_await_cycle(uint64_t number);
+
+size_t gc_peak_used(bool reset); /* the most that `used` has been since the last reset */
+
+/* One line on what the collector is doing, for a crash report. It takes no lock. */
+void gc_print_phase(FILE *out);
+
 /* The collector's own totals so far, such as "promoted.bytes". One that is not listed yet is zero.
  * A name that begins with "time." counts nanoseconds. `fn` must not reach a safepoint. */
 void gc_each_counter(void (*fn)(const char *name, uint64_t total, void *argument), void *argument);

@@ -25,12 +25,14 @@ static struct {
 
 static struct {
     bool full;
-    const char *cause;
+    const char *cause;      /* NULL between cycles */
+    const char *last_phase; /* the last to end, or NULL */
     size_t used_before;
     int64_t start, phase_start, thread_start;
     struct rusage usage;
 } cycle;
 
+static bool in_pause;
 static int64_t pause_start;
 static size_t last_live;
 
@@ -72,10 +74,12 @@ void gc_observe_pauses(gc_pause_observer *observer) { pause_observer = observer;
 
 void report_pause_begin(void) {
     if (pause_observer) pause_observer(true);
+    in_pause = true;
     pause_start = os_nanos();
 }
 
 void report_pause_end(void) {
+    in_pause = false;
     totals.pauses++;
     totals.pause_nanos += os_nanos() - pause_start;
     if (pause_observer) pause_observer(false);
@@ -96,6 +100,7 @@ static const char *cycle_kind(void) { return cycle.full ? "Full" : "Young"; }
 void report_cycle_begin(bool full, const char *cause) {
     cycle.full = full;
     cycle.cause = cause;
+    cycle.last_phase = NULL;
     cycle.used_before = gc_statistics().used;
     report_line("gc,start", "Pause %s (%s)", cycle_kind(), cause);
     if (log_enabled("gc,cpu")) getrusage(RUSAGE_SELF, &cycle.usage);
@@ -116,6 +121,7 @@ void report_phase(const char *name) {
     count_phase(name, now - cycle.phase_start);
     report_line("gc,phases", "%s %.3fms", name, (double)(now - cycle.phase_start) / 1e6);
     cycle.phase_start = now;
+    cycle.last_phase = name;
 }
 
 static double seconds_between(struct timeval start, struct timeval end) {
@@ -137,8 +143,22 @@ void report_cycle_end(void) {
     }
     totals.reclaimed += cycle.used_before - after.used;
     if (cycle.full) last_live = after.used;
+    history_add(&(struct gc_cycle){totals.cycles + 1, cycle.full, cycle.cause, cycle.start,
+                                   os_nanos(), cycle.used_before, after.used, after.committed});
     totals.cycles++;
     totals.full_cycles += cycle.full;
+    cycle.cause = NULL;
+}
+
+void gc_print_phase(FILE *out) {
+    const char *cause = cycle.cause, *phase = cycle.last_phase;
+    fprintf(out, "%s, ", gc.name ? gc.name : "not chosen yet");
+    if (cause)
+        fprintf(out, "in GC(%" PRIu64 ") Pause %s (%s), %s%s\n", totals.cycles, cycle_kind(), cause,
+                phase ? "after " : "in its first phase", phase ? phase : "");
+    else
+        fprintf(out, "%s after %" PRIu64 " cycles\n", in_pause ? "in a pause" : "idle",
+                totals.cycles);
 }
 
 int64_t report_cycle_cost(void) { return thread_nanos() - cycle.thread_start; }

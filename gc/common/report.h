@@ -2,7 +2,7 @@
 #ifndef WINNOW_REPORT_H
 #define WINNOW_REPORT_H
 
-#include "base/base.h"
+#include "gc/gc.h"
 
 void report_start(void); /* names the collector and its settings */
 
@@ -12,6 +12,7 @@ void report_pause_end(void);
 void report_cycle_begin(bool full, const char *cause);
 void report_phase(const char *name); /* it has just ended */
 void report_cycle_end(void);
+void history_add(const struct gc_cycle *cycle); /* history.c, for report_cycle_end() */
 
 /* A line about the current cycle, which is named at its start. */
 void report_line(const char *tags, const char *format, ...) PRINTF_LIKE(2, 3);
