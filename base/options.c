@@ -10,7 +10,7 @@
 static struct option *options; /* filled by constructors, in no particular order */
 
 /* What follows a flag's name in help and complaints, by kind. */
-static const char *const placeholders[] = {"", "=N", "=BYTES", "=TEXT", "=TEXT"};
+static const char *const placeholders[] = {"", "=N", "=BYTES", "=TEXT", "=TEXT", "=PERCENT"};
 
 void options_declare(struct option *option) {
     option->next = options;
@@ -22,6 +22,8 @@ static struct option *find(const char *name) {
     while (option && strcmp(option->name, name) != 0) option = option->next;
     return option;
 }
+
+const struct option *options_find(const char *name) { return find(name); }
 
 /* Returns what follows the digits, or NULL if there are none or their value is too large. */
 static const char *parse_digits(const char *text, size_t *value) {
@@ -52,6 +54,14 @@ static bool parse_count(const char *text, int *count) {
     const char *rest = parse_digits(text, &value);
     if (!rest || *rest || value > INT_MAX) return false;
     *count = (int)value;
+    return true;
+}
+
+static bool parse_percent(const char *text, double *percent) {
+    char *rest;
+    double value = strtod(text, &rest);
+    if (!isdigit((unsigned char)*text) || *rest || value > 100) return false;
+    *percent = value;
     return true;
 }
 
@@ -126,6 +136,10 @@ static char *assign(struct option *option, char sign, const char *value) {
         if (!options_parse_size(value, option->value))
             return xformat("-XX:%s takes a size such as 4096, 64k or 2g, not '%s'", name, value);
         break;
+    case OPTION_PERCENT:
+        if (!parse_percent(value, option->value))
+            return xformat("-XX:%s takes a number from 0 up to 100, not '%s'", name, value);
+        break;
     case OPTION_TEXT: *(const char **)option->value = xstrdup(value); break;
     case OPTION_LIST: append((const struct option_list **)option->value, value); break;
     }
@@ -155,8 +169,7 @@ const char *options_any_given(const char *group) {
     return NULL;
 }
 
-/* The flag that follows `previous` in alphabetical order; the first follows NULL. */
-static const struct option *next_by_name(const struct option *previous) {
+const struct option *options_next(const struct option *previous) {
     const struct option *next = NULL;
     for (const struct option *option = options; option; option = option->next)
         if ((!previous || strcmp(option->name, previous->name) > 0) &&
@@ -166,7 +179,7 @@ static const struct option *next_by_name(const struct option *previous) {
 }
 
 void options_print_help(FILE *out, const char *group) {
-    for (const struct option *option = NULL; (option = next_by_name(option));) {
+    for (const struct option *option = NULL; (option = options_next(option));) {
         if (strcmp(option->group, group) != 0) continue;
         const char *sign = option->kind != OPTION_BOOL ? "" : *(bool *)option->value ? "-" : "+";
         char *usage = xformat("-XX:%s%s%s", sign, option->name, placeholders[option->kind]);
@@ -176,12 +189,13 @@ void options_print_help(FILE *out, const char *group) {
     fflush(out);
 }
 
-static void print_value(FILE *out, const struct option *option) {
+void options_print_value(FILE *out, const struct option *option) {
     const void *value = option->value;
     switch (option->kind) {
     case OPTION_BOOL: fputs(*(const bool *)value ? "true" : "false", out); break;
     case OPTION_COUNT: fprintf(out, "%d", *(const int *)value); break;
     case OPTION_SIZE: fprintf(out, "%zu", *(const size_t *)value); break;
+    case OPTION_PERCENT: fprintf(out, "%g", *(const double *)value); break;
     case OPTION_TEXT:
         if (*(const char *const *)value) fputs(*(const char *const *)value, out);
         break;
@@ -194,11 +208,12 @@ static void print_value(FILE *out, const struct option *option) {
 }
 
 void options_print_values(FILE *out) {
-    static const char *const hotspot_types[] = {"bool", "intx", "size_t", "ccstr", "ccstrlist"};
+    static const char *const hotspot_types[] = {"bool",  "intx",      "size_t",
+                                                "ccstr", "ccstrlist", "double"};
     fputs("[Global flags]\n", out);
-    for (const struct option *option = NULL; (option = next_by_name(option));) {
+    for (const struct option *option = NULL; (option = options_next(option));) {
         fprintf(out, "%9s %-32s = ", hotspot_types[option->kind], option->name);
-        print_value(out, option);
+        options_print_value(out, option);
         fprintf(out, " {%s} {%s}\n", option->group, option->given ? "command line" : "default");
     }
     fflush(out);

@@ -11,7 +11,14 @@
 #include <stdio.h>
 
 /* A SIZE takes k, m, g or t after its digits. A LIST collects each use of its flag. */
-enum option_kind { OPTION_BOOL, OPTION_COUNT, OPTION_SIZE, OPTION_TEXT, OPTION_LIST };
+enum option_kind {
+    OPTION_BOOL,
+    OPTION_COUNT,
+    OPTION_SIZE,
+    OPTION_TEXT,
+    OPTION_LIST,
+    OPTION_PERCENT
+};
 
 struct option_list {
     const char *text;
@@ -23,6 +30,7 @@ struct option_list {
 #define OPTION_TYPE_SIZE size_t
 #define OPTION_TYPE_TEXT const char *
 #define OPTION_TYPE_LIST const struct option_list *
+#define OPTION_TYPE_PERCENT double
 
 struct option {
     enum option_kind kind;
@@ -48,6 +56,10 @@ void options_declare(struct option *option);
 /* Applies what follows "-XX:". Returns NULL, or a one-line complaint that the caller frees; for
  * an unknown flag it has the nearest valid spelling. */
 char *options_apply(const char *setting);
+
+const struct option *options_find(const char *name);
+const struct option *options_next(const struct option *previous); /* by name, from NULL to NULL */
+void options_print_value(FILE *out, const struct option *option);
 
 bool options_given(const void *variable);         /* did the user set it? */
 const char *options_any_given(const char *group); /* a flag of it that the user set, or NULL */

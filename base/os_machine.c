@@ -4,12 +4,17 @@
  * That also serves a container, which sees its group's full name but only the root's files. */
 #include "base/os.h"
 
+#include "base/options.h"
+
 #include <fcntl.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/sysinfo.h>
 #include <unistd.h>
+
+OPTION(COUNT, active_processors, "ActiveProcessorCount", 0, "vm",
+       "The processors to use and to report; by default, those that the process may use");
 
 #define UNLIMITED SIZE_MAX
 
@@ -77,6 +82,7 @@ static size_t least_limit(const char *controller, size_t (*limit_in)(const char 
 
 int os_processors(void) {
     static _Atomic int known;
+    if (option_active_processors) return option_active_processors;
     if (!known) {
         cpu_set_t mask;
         int allowed = sched_getaffinity(0, sizeof mask, &mask) ? get_nprocs() : CPU_COUNT(&mask);

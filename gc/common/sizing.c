@@ -16,9 +16,10 @@ OPTION(SIZE, new_size, "NewSize", 0, "gc",
 
 OPTION(SIZE, max_new_size, "MaxNewSize", 0, "gc",
        "The most that a young generation may adapt to; by default a third of the heap");
-OPTION(TEXT, max_ram_percentage, "MaxRAMPercentage", "25", "gc",
+OPTION(PERCENT, max_ram_percentage, "MaxRAMPercentage", 25, "gc",
        "The default of -Xmx, as a percentage of the machine's or the container's memory");
-OPTION(TEXT, initial_ram_percentage, "InitialRAMPercentage", "1.5625", "gc", "The same for -Xms");
+OPTION(PERCENT, initial_ram_percentage, "InitialRAMPercentage", 1.5625, "gc", "The same for -Xms");
+OPTION(SIZE, max_ram, "MaxRAM", 0, "gc", "The memory of which those percentages are taken");
 
 #define SMALLEST_HEAP (2 * MB)
 #define LARGEST_HEAP (28 * GB) /* leaves collectors some address space to work in */
@@ -66,31 +67,21 @@ static char *check_flags(void) {
     return NULL;
 }
 
-static char *parse_percentage(const char *flag, const char *text, double *share) {
-    char *end = NULL;
-    *share = strtod(text, &end) / 100;
-    if (!*end && *share > 0 && *share <= 1) return NULL;
-    return xformat("-XX:%s takes a number above 0 and up to 100, not '%s'", flag, text);
+static size_t share_of_memory(double percentage) {
+    size_t memory = option_max_ram ? option_max_ram : os_memory();
+    return (size_t)MIN((double)memory * percentage / 100, (double)LARGEST_HEAP);
 }
 
 char *sizing_init(void) {
-    double maximum_share = 0;
-    double initial_share = 0;
     char *complaint = check_flags();
-    if (!complaint)
-        complaint = parse_percentage("MaxRAMPercentage", option_max_ram_percentage, &maximum_share);
-    if (!complaint)
-        complaint =
-            parse_percentage("InitialRAMPercentage", option_initial_ram_percentage, &initial_share);
     if (complaint) return complaint;
 
     size_t maximum = option_max_heap_size;
     size_t initial = option_initial_heap_size;
-    double memory = maximum && initial ? 0 : (double)os_memory();
     if (!maximum)
-        maximum =
-            MAX(MIN((size_t)(memory * maximum_share), LARGEST_HEAP), MAX(SMALLEST_HEAP, initial));
-    if (!initial) initial = MIN(MAX((size_t)(memory * initial_share), 8 * MB), maximum);
+        maximum = MAX(share_of_memory(option_max_ram_percentage), MAX(SMALLEST_HEAP, initial));
+    if (!initial)
+        initial = MIN(MAX(share_of_memory(option_initial_ram_percentage), 8 * MB), maximum);
     if (option_new_size >= maximum)
         return xformat("the young generation (-Xmn) of %zuk must be smaller than the maximum heap "
                        "size (-Xmx) of %zuk",
