@@ -11,4 +11,6 @@ void invoke_install(void);  /* link_constant, link_call */
 /* Part of library.adjust_class: makes executePrivileged native. */
 void stack_adjust_access_controller(struct class *k);
 
+handle stack_new_element(struct thread *t, const struct method *m, uint32_t bci);
+
 #endif

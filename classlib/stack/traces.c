@@ -5,7 +5,10 @@
  * array keeps no class alive, which is safe for as long as classes are never unloaded. */
 #include "base/options.h"
 #include "classlib/invoke/member_name.h"
+#include "classlib/reflect.h"
 #include "classlib/reflect/objects.h"
+#include "classlib/stack/null_message.h"
+#include "vm/bytecode/body.h"
 #include "vm/class/module.h"
 #include "vm/runtime/frame.h"
 
@@ -13,10 +16,14 @@
 
 OPTION(COUNT, max_stack_trace_depth, "MaxJavaStackTraceDepth", 1024, "vm",
        "The most frames in an exception's stack trace; 0 for all");
+OPTION(BOOL, code_details, "ShowCodeDetailsInExceptionMessages", true, "vm",
+       "Say in a NullPointerException what was null");
 
 /* A frame, as one element of the long[]. Methods lie in low memory. */
 struct place {
-    uint32_t method, bci;
+    uint32_t method;
+    uint32_t bci : 31;
+    uint32_t called_hidden : 1; /* in the first: the exception was made in a hidden frame */
 };
 
 typedef VECTOR(struct place) trace;
@@ -29,7 +36,7 @@ static trace record(struct cursor *c, bool more, size_t limit, bool with_hidden)
     trace places = {.at = xmalloc(USUAL_DEPTH * sizeof(struct place)), .capacity = USUAL_DEPTH};
     for (; more; more = cursor_next(c)) {
         if (c->method->flags & METHOD_HIDDEN && !with_hidden) continue;
-        vector_push(&places, (struct place){(uint32_t)(uintptr_t)c->method, c->bci});
+        vector_push(&places, (struct place){(uint32_t)(uintptr_t)c->method, c->bci, false});
         if (places.count == limit) break;
     }
     return places;
@@ -49,7 +56,9 @@ NATIVE(fill_in_stack_trace) {
     struct cursor c;
     bool more = skip_own(&c, cursor_first(&c, t), k, KNOWN_SYMBOL("fillInStackTrace"));
     more = skip_own(&c, more, k, KNOWN_SYMBOL("<init>"));
+    bool from_hidden = more && (c.method->flags & METHOD_HIDDEN);
     trace places = record(&c, more, option_max_stack_trace_depth, false);
+    if (places.count) places.at[0].called_hidden = from_hidden;
 
     int32_t depth = (int32_t)places.count;
     handle backtrace = heap_new_array(t, core.primitive_array[TYPE_LONG], depth);
@@ -65,35 +74,14 @@ NATIVE(fill_in_stack_trace) {
 
 /* ---- Describing ---- */
 
-enum { LINE_UNKNOWN = -1, LINE_NATIVE = -2 };
-
-/* The line of the last entry that starts at or before bci. A method may have several tables, and
- * their entries may come in any order (JVMS 4.7.12). */
-static int32_t line_number(const struct method *m, uint32_t bci) {
-    if (!m->code_attribute) return m->access & ACC_NATIVE ? LINE_NATIVE : LINE_UNKNOWN;
-    const uint8_t *handlers = m->code_attribute + 8 + read_u4(m->code_attribute + 4);
-    const uint8_t *attributes = handlers + 2 + 8 * read_u2(handlers);
-    int32_t line = LINE_UNKNOWN;
-    uint32_t best = 0;
-    const uint8_t *p = attributes + 2;
-    for (unsigned left = read_u2(attributes); left > 0; left--, p += 6 + read_u4(p + 2)) {
-        if (pool_utf8(m->holder, read_u2(p)) != KNOWN_SYMBOL("LineNumberTable")) continue;
-        for (const uint8_t *entry = p + 8; entry + 4 <= p + 6 + read_u4(p + 2); entry += 4) {
-            uint32_t start = read_u2(entry);
-            if (start == bci) return read_u2(entry + 2);
-            if (start > bci || start < best) continue;
-            best = start;
-            line = read_u2(entry + 2);
-        }
-    }
-    return line;
-}
+enum { LINE_NATIVE = -2 };
 
 static void describe(struct thread *t, handle element, const struct method *m, uint32_t bci) {
     struct class *k = m->holder;
     const struct module *module = class_module(k);
     handle loader = heap_load(t, class_mirror(k), jdk.class_loader);
-    FIELD(int32_t, element, jdk.element_line) = line_number(m, bci);
+    FIELD(int32_t, element, jdk.element_line) =
+        m->access & ACC_NATIVE ? LINE_NATIVE : body_line_number(m, bci);
     reflect_set(t, element, jdk.element_class, class_mirror(k));
     reflect_set(t, element, jdk.element_class_name, reflect_class_name(t, k));
     reflect_set(t, element, jdk.element_method, reflect_string(t, m->name));
@@ -127,6 +115,17 @@ NATIVE(init_element) {
     return VOID_VALUE;
 }
 
+NATIVE(explain_null) {
+    handle backtrace = heap_load(t, args[0].h, jdk.throwable_backtrace);
+    if (!option_code_details || !backtrace || !array_length(*backtrace)) return VOID_VALUE;
+    struct place top = ELEMENTS(struct place, backtrace)[0];
+    if (top.called_hidden) return VOID_VALUE;
+    char *text = null_message((struct method *)(uintptr_t)top.method, top.bci);
+    handle message = string_new(t, text);
+    free(text);
+    return ref_value(message);
+}
+
 /* ---- Other threads ---- */
 
 static void record_thread(struct thread *target, void *places) {
@@ -134,12 +133,18 @@ static void record_thread(struct thread *target, void *places) {
     *(trace *)places = record(&c, cursor_first(&c, target), 0, true);
 }
 
+handle stack_new_element(struct thread *t, const struct method *m, uint32_t bci) {
+    handle element = reflect_new(t, KNOWN_CLASS(t, "java/lang/StackTraceElement"));
+    if (element) describe(t, element, m, bci);
+    return reflect_result(t, element);
+}
+
 static handle new_elements(struct thread *t, struct class *kind, const trace *places) {
     handle elements = reflect_new_array(t, kind, places->count);
     struct object **mark = handle_mark(t);
     for (int32_t i = 0; i < (int32_t)places->count && !t->exception; i++) {
-        handle element = reflect_new(t, kind);
-        if (element) describe_place(t, element, places->at[i]);
+        struct place place = places->at[i];
+        handle element = stack_new_element(t, (struct method *)(uintptr_t)place.method, place.bci);
         reflect_set(t, elements, element_offset(i), element);
         handle_release(t, mark);
     }
@@ -187,7 +192,6 @@ NATIVES(stack_trace_element, "java/lang/StackTraceElement",
 NATIVES(thread_traces, "java/lang/Thread",
         {"dumpThreads", NULL, dump_threads});
 
-/* Helpful messages (JEP 358) are unsupported: the VM's NullPointerExceptions have no message. */
 NATIVES(null_pointer_exception, "java/lang/NullPointerException",
-        {"getExtendedNPEMessage", NULL, native_nothing});
+        {"getExtendedNPEMessage", NULL, explain_null});
 // clang-format on
