@@ -14,11 +14,12 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
-enum decorator { UPTIME, UPTIME_MILLIS, PID, TID, LEVEL, TAGS, NONE };
-static const char *const decorator_names[] = {"uptime", "uptimemillis", "pid", "tid",
-                                              "level",  "tags",         "none"};
+enum decorator { TIME, UTC_TIME, UPTIME, UPTIME_MILLIS, PID, TID, LEVEL, TAGS, NONE };
+static const char *const decorator_names[] = {"time", "utctime", "uptime", "uptimemillis", "pid",
+                                              "tid",  "level",   "tags",   "none"};
 
 /* In rising order. A selector takes our lines if its level is at most info. */
 static const char *const level_names[] = {"trace", "debug", "info", "warning", "error", "off"};
@@ -37,6 +38,13 @@ struct output {
 };
 
 static VECTOR(struct output) outputs;
+
+/* From log_switch(), newest first. They overrule the selectors of stdout. */
+static struct override {
+    const char *tags;
+    atomic_bool enables;
+    struct override *next;
+} *_Atomic overrides;
 
 static int index_of(const char *word, const char *const *names, size_t count) {
     for (size_t i = 0; i < count; i++)
@@ -61,6 +69,9 @@ static bool includes(const char *tags, const char *subset) {
 }
 
 static bool takes(const struct output *output, const char *tags) {
+    for (const struct override *o = overrides; o && output->descriptor == STDOUT_FILENO;
+         o = o->next)
+        if (strcmp(o->tags, tags) == 0) return o->enables;
     for (size_t i = output->selectors.count; i-- > 0;) {
         const struct selector *selector = &output->selectors.at[i];
         if (includes(tags, selector->tags) &&
@@ -93,7 +104,8 @@ static char *set_decorators(struct output *output, char *list) {
     for (char *name; (name = strsep(&list, ","));) {
         int decorator = index_of(name, decorator_names, COUNT_OF(decorator_names));
         if (decorator < 0)
-            return xformat("unsupported decorator '%s' in -Xlog; there are uptime, uptimemillis, "
+            return xformat("unsupported decorator '%s' in -Xlog; there are time, utctime, uptime, "
+                           "uptimemillis, "
                            "pid, tid, level, tags and none",
                            name);
         output->decorators |= 1u << decorator;
@@ -118,6 +130,41 @@ static struct output *find_output(const char *name) {
     return &outputs.at[outputs.count - 1];
 }
 
+__attribute__((constructor)) static void add_stdout(void) { find_output("stdout"); }
+
+void log_switch(const char *tags, bool enabled) {
+    struct override *o = overrides;
+    while (o && strcmp(o->tags, tags) != 0) o = o->next;
+    if (!o) {
+        o = xcalloc(1, sizeof *o);
+        o->tags = tags;
+        while (!atomic_compare_exchange_weak(&overrides, &o->next, o)) {
+        }
+    }
+    o->enables = enabled;
+}
+
+/* In a file's name, %p stands for the process and %t for the time. The caller frees the result. */
+static char *expand_name(const char *name) {
+    const char *mark = strstr(name, "%p");
+    if (!mark) mark = strstr(name, "%t");
+    if (!mark) return xstrdup(name);
+    char value[32];
+    if (mark[1] == 'p')
+        snprintf(value, sizeof value, "%d", getpid());
+    else
+        strftime(value, sizeof value, "%F_%H-%M-%S", localtime(&(time_t){time(NULL)}));
+    char *once = xformat("%.*s%s%s", (int)(mark - name), name, value, mark + 2),
+         *all = expand_name(once);
+    free(once);
+    return all;
+}
+
+/* These are the only options that an output can have. */
+static bool asks_for_rotation(const char *options) {
+    return strncmp(options, "filecount=", 10) == 0 || strncmp(options, "filesize=", 9) == 0;
+}
+
 static void disable_all(void) {
     for (size_t i = 0; i < outputs.count; i++)
         while (outputs.at[i].selectors.count) free(vector_pop(&outputs.at[i].selectors).tags);
@@ -127,7 +174,10 @@ static char *configure(char *text) {
     char all[] = "all";
     char *selectors = strsep(&text, ":"), *name = strsep(&text, ":");
     char *decorators = strsep(&text, ":");
-    if (text && *text) return xformat("unsupported output options '%s' in -Xlog", text);
+    if (text && *text && !asks_for_rotation(text))
+        return xformat("unsupported output options '%s' in -Xlog", text);
+    if (text && *text && !strstr(text, "filecount=0"))
+        fprintf(stderr, "winnow: warning: ignoring %s, since logs are not rotated\n", text);
     if (strcmp(selectors, "disable") == 0) {
         disable_all();
         return NULL;
@@ -135,7 +185,9 @@ static char *configure(char *text) {
 
     if (!name || !*name) name = "stdout";
     if (strncmp(name, "file=", strlen("file=")) == 0) name += strlen("file=");
-    struct output *output = find_output(name);
+    char *expanded = expand_name(name);
+    struct output *output = find_output(expanded);
+    free(expanded);
     if (!output) return xformat("cannot open the log file '%s': %s", name, strerror(errno));
 
     char *complaint = decorators && *decorators ? set_decorators(output, decorators) : NULL;
@@ -157,7 +209,19 @@ bool log_enabled(const char *tags) {
     return false;
 }
 
+static void print_time(FILE *line, struct tm *(*convert)(const time_t *, struct tm *)) {
+    int64_t millis = os_wall_nanos() / 1000000;
+    struct tm now;
+    char seconds[32], zone[8];
+    convert(&(time_t){millis / 1000}, &now);
+    strftime(seconds, sizeof seconds, "%FT%T", &now);
+    strftime(zone, sizeof zone, "%z", &now);
+    fprintf(line, "[%s.%03d%s]", seconds, (int)(millis % 1000), zone);
+}
+
 static void decorate(FILE *line, unsigned decorators, const char *tags) {
+    if (decorators & 1 << TIME) print_time(line, localtime_r);
+    if (decorators & 1 << UTC_TIME) print_time(line, gmtime_r);
     if (decorators & 1 << UPTIME) fprintf(line, "[%.3fs]", os_uptime());
     if (decorators & 1 << UPTIME_MILLIS) fprintf(line, "[%ldms]", (long)(os_uptime() * 1e3));
     if (decorators & 1 << PID) fprintf(line, "[%d]", getpid());

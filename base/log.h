@@ -8,6 +8,9 @@
  * NULL, or a one-line complaint that the caller frees. */
 char *log_configure(const char *specification);
 
+/* Turns the lines with exactly these tags on or off on stdout, while the VM runs. */
+void log_switch(const char *tags, bool enabled);
+
 /* Tags are given as they print, such as "gc" or "gc,heap". */
 bool log_enabled(const char *tags);
 void log_info(const char *tags, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -28,6 +28,7 @@
     X(thread_inherited_context, "java/lang/Thread", "inheritedAccessControlContext") \
     X(thread_group, "java/lang/Thread", "group") \
     X(thread_stack_size, "java/lang/Thread", "stackSize") \
+    X(thread_park_blocker, "java/lang/Thread", "parkBlocker") \
     X(thread_tid, "java/lang/Thread", "tid") \
     X(buffer_address, "java/nio/Buffer", "address") \
     X(buffer_capacity, "java/nio/Buffer", "capacity") \

@@ -2,6 +2,7 @@
 #include "base/log.h"
 #include "base/options.h"
 #include "base/os.h"
+#include "jit/jit.h"
 #include "jit/replay.h"
 #include "jit/tiering.h"
 #include "vm/runtime/code.h"
@@ -18,6 +19,9 @@ OPTION(BOOL, perf_map, "PerfMap", false, "jit",
        "Write /tmp/perf-PID.map, by which perf names compiled methods");
 
 static int perf_map = -1;
+static _Atomic int64_t compile_nanos;
+
+int64_t jit_compile_nanos(void) { return compile_nanos; }
 
 /* perf fixes the path. Others can write to that folder, so never open what is already there. */
 char *announce_open(void) {
@@ -32,6 +36,7 @@ char *announce_open(void) {
 void policy_announce(struct code *code, const char *tier, int32_t bci, int64_t started) {
     code_register(code);
     replay_count_compilation(tier);
+    compile_nanos += os_nanos() - started;
     if (!option_print_compilation && perf_map < 0) return;
     char name[1024], loop[32] = "";
     method_describe(code->method, name, sizeof name);

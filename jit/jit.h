@@ -11,4 +11,6 @@ char *jit_init(const struct intrinsic *intrinsics, size_t count);
 
 const char *jit_mode(void); /* for java.vm.info: "mixed mode" and the like */
 
+int64_t jit_compile_nanos(void); /* the time that all compilations so far have taken */
+
 #endif

@@ -12,7 +12,8 @@ add_custom_command(
   DEPENDS imports.cmake ${jdk_libraries}
   VERBATIM)
 
-add_library(jvm SHARED arguments.c create.c java_home.c ${CMAKE_CURRENT_BINARY_DIR}/imports.c)
+add_library(jvm SHARED arguments.c create.c foreign.c java_home.c
+            ${CMAKE_CURRENT_BINARY_DIR}/imports.c)
 target_link_libraries(jvm PRIVATE base gc vm jit classlib ffi m pthread)
 
 # The soname, libjvm.so, is what binds the JDK's libraries to this VM.

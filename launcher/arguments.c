@@ -5,9 +5,13 @@
 #include "base/log.h"
 #include "base/options.h"
 #include "classlib/classlib.h"
+#include "launcher/foreign.h"
 
 #include <ctype.h>
 #include <string.h>
+
+OPTION(BOOL, ignore_unrecognized, "IgnoreUnrecognizedVMOptions", false, "vm",
+       "Pass over unknown -X and -XX options in silence");
 
 /* A name that ends in ':' or '=', and one that takes a size or a property, is a prefix. */
 struct rule {
@@ -26,6 +30,7 @@ struct rule {
         ASSERTIONS,
         SYSTEM_ASSERTIONS,
         ACCEPT, /* it asks for what Winnow does anyway */
+        IGNORE, /* with a warning */
         REFUSE, /* `detail` says why */
     } action;
     const char *detail;
@@ -33,6 +38,14 @@ struct rule {
 
 static const struct rule rules[] = {
     {"-D", ANY_PROPERTY, NULL},
+    {"-XX:+PrintGC", LOG, "gc"},
+    {"-XX:+PrintGCDetails", LOG, "gc*"},
+    {"-XX:+FlightRecorder", REFUSE, "Winnow has no Flight Recorder"},
+    {"-XX:StartFlightRecording", REFUSE, "Winnow has no Flight Recorder"},
+    {"-XX:StartFlightRecording=", REFUSE, "Winnow has no Flight Recorder"},
+    {"-XX:StartFlightRecording:", REFUSE, "Winnow has no Flight Recorder"},
+    {"-XX:FlightRecorderOptions=", REFUSE, "Winnow has no Flight Recorder"},
+    {"-XX:FlightRecorderOptions:", REFUSE, "Winnow has no Flight Recorder"},
     {"-XX:", ANY_FLAG, NULL},
     {"-Xmx", SIZE, "MaxHeapSize"},
     {"-Xms", SIZE, "InitialHeapSize"},
@@ -80,13 +93,16 @@ static const struct rule rules[] = {
     {"--illegal-access=", ACCEPT, NULL}, /* Java 17 ignores it */
     {"-Xshare:off", ACCEPT, NULL},
     {"-Xshare:auto", ACCEPT, NULL},
+    {"-Xdebug", ACCEPT, NULL}, /* Java 17 ignores it too */
+    {"-Xnoclassgc", IGNORE, NULL},
     {"-Xshare:on", REFUSE, "Winnow has no class archive"},
     {"-Xshare:dump", REFUSE, "Winnow has no class archive"},
     {"-Xcheck:jni", REFUSE, "Winnow does not check JNI calls"},
+    {"-agentlib:jdwp=", REFUSE, "Winnow has no debugger wire protocol"},
     {"-agentlib:", REFUSE, "Winnow runs no agents"},
     {"-agentpath:", REFUSE, "Winnow runs no agents"},
     {"-javaagent:", REFUSE, "Winnow runs no agents"},
-    {"-Xrunjdwp:", REFUSE, "Winnow runs no agents"},
+    {"-Xrunjdwp:", REFUSE, "Winnow has no debugger wire protocol"},
     {"-Xbootclasspath:", REFUSE, "use -Xbootclasspath/a or --patch-module"},
     {"-Xbootclasspath/p:", REFUSE, "use -Xbootclasspath/a or --patch-module"},
 };
@@ -109,7 +125,9 @@ static const char *const launcher_options[] = {"-jar",
 
 struct parser {
     struct boot_path_changes *changes;
-    bool ignore_unknown;
+    bool ignore_unknown; /* as an embedder may ask */
+    char *unknown;       /* the complaint about the first unknown -X or -XX option */
+    char *ignored;       /* the options to warn of */
     unsigned uses[COUNT_OF(rules)];
 };
 
@@ -191,11 +209,38 @@ static void append_boot_path(struct boot_path_changes *changes, const char *path
     classlib_set_property("jdk.boot.class.path.append", changes->appended);
 }
 
+static void ignore(struct parser *p, const char *word) {
+    char *before = p->ignored;
+    p->ignored = xformat("%s %s", before ? before : "", word);
+    free(before);
+}
+
+/* -XX:+IgnoreUnrecognizedVMOptions counts wherever it stands, so the complaint has to wait. */
+static void note_unknown(struct parser *p, char *complaint) {
+    if (p->unknown)
+        free(complaint);
+    else
+        p->unknown = complaint;
+}
+
+static char *set_any_flag(struct parser *p, const char *word, const char *setting) {
+    const char *start = setting + (*setting == '+' || *setting == '-');
+    char *name = xformat("%.*s", (int)strcspn(start, "="), start), *complaint = NULL;
+    if (options_find(name))
+        complaint = options_apply(setting);
+    else if (foreign_is_tuning(name))
+        ignore(p, word);
+    else
+        note_unknown(p, options_apply(setting));
+    free(name);
+    return complaint;
+}
+
 static char *apply_rule(struct parser *p, const struct rule *rule, const char *word) {
     const char *rest = word + strlen(rule->name);
     switch (rule->action) {
     case FLAG: return set_flags(rule->detail);
-    case ANY_FLAG: return options_apply(rest);
+    case ANY_FLAG: return set_any_flag(p, word, rest);
     case SIZE:
     case STACK_SIZE: return set_size(rule, rest);
     case LOG: return apply_once(log_configure, xformat("%s%s", rule->detail, rest));
@@ -207,6 +252,7 @@ static char *apply_rule(struct parser *p, const struct rule *rule, const char *w
     case ASSERTIONS: classlib_set_assertions(rest, word[1] == 'e'); break;
     case SYSTEM_ASSERTIONS: classlib_set_system_assertions(word[1] == 'e'); break;
     case ACCEPT: break;
+    case IGNORE: ignore(p, word); break;
     case REFUSE: return xformat("%s is not supported: %s", word, rule->detail);
     }
     return NULL;
@@ -217,11 +263,13 @@ static char *apply_word(struct parser *p, const char *word) {
     if (!starts_with(word, "-Djava.class.path=") && !starts_with(word, "-Dsun.java.command=") &&
         !starts_with(word, "-Dsun.java.launcher="))
         classlib_note_argument(word);
+    if (starts_with(word, "-Dcom.sun.management.jmxremote")) ignore(p, word); /* it is an agent */
 
     for (size_t i = 0; i < COUNT_OF(rules); i++)
         if (matches(&rules[i], word)) return apply_rule(p, &rules[i], word);
-    if (p->ignore_unknown && (starts_with(word, "-X") || word[0] == '_')) return NULL;
-    return complain_of_unknown(word);
+    if (!starts_with(word, "-X") && word[0] != '_') return complain_of_unknown(word);
+    note_unknown(p, complain_of_unknown(word));
+    return NULL;
 }
 
 /* Copies the word at *text without its quotes, and advances past it. False if a quote is open. */
@@ -263,5 +311,12 @@ char *arguments_apply(const JavaVMInitArgs *given, struct boot_path_changes *cha
     char *complaint = apply_variable(&p, "JAVA_TOOL_OPTIONS");
     for (jint i = 0; i < given->nOptions && !complaint; i++)
         complaint = apply_word(&p, given->options[i].optionString);
-    return complaint ? complaint : apply_variable(&p, "_JAVA_OPTIONS");
+    if (!complaint) complaint = apply_variable(&p, "_JAVA_OPTIONS");
+    if (!complaint && p.unknown && !p.ignore_unknown && !option_ignore_unrecognized)
+        complaint = xstrdup(p.unknown);
+    if (!complaint && p.ignored)
+        fprintf(stderr, "winnow: warning: ignoring HotSpot's%s\n", p.ignored);
+    free(p.unknown);
+    free(p.ignored);
+    return complaint;
 }

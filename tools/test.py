@@ -35,8 +35,8 @@ def run_c_test(program: Path) -> None:
 
 
 def has_own_collector(case: Case) -> bool:
-    """Launcher and verifier cases try the default collector, and any case may name one."""
-    general = ("launcher/", "verify/")
+    """The cases of these folders try the default collector, and any case may name one."""
+    general = ("launcher/", "verify/", "tools/")
     return case.name.startswith(general) or "-XX:GC=" in " ".join(case.arguments)
 
 

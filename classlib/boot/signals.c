@@ -1,10 +1,12 @@
 /* jdk.internal.misc.Signal. The library handles SIGINT, SIGTERM and SIGHUP by running the shutdown
  * hooks. A handler in C only counts its signal; a dispatcher thread passes each on to Java. That
- * thread becomes a Java thread at the first signal, so most runs never pay for it. */
+ * thread becomes a Java thread at the first signal, so most runs never pay for it. It answers
+ * SIGQUIT itself, with a thread dump. */
 #include "base/options.h"
 #include "base/os.h"
 #include "classlib/boot/boot.h"
 #include "classlib/lang/thread.h"
+#include "classlib/management/snapshot.h"
 #include "classlib/natives.h"
 #include "vm/runtime/calls.h"
 #include "vm/runtime/exceptions.h"
@@ -15,7 +17,7 @@
 #include <string.h>
 
 OPTION(BOOL, reduce_signal_usage, "ReduceSignalUsage", false, "vm",
-       "Leave SIGINT, SIGTERM and SIGHUP alone, so that they run no shutdown hooks (-Xrs)");
+       "Leave signals alone, so that they run no shutdown hooks and dump no threads (-Xrs)");
 
 /* How Signal.handle0 names handlers. Any other value is a C function's address. */
 enum { HANDLER_REFUSED = -1, HANDLER_DEFAULT, HANDLER_IGNORE, HANDLER_JAVA };
@@ -35,7 +37,11 @@ static void dispatch_pending(struct thread *t) {
     struct object **mark = handle_mark(t);
     for (int number = 1; number < NSIG; number++)
         for (; pending[number]; pending[number]--) {
-            call_named(t, "jdk/internal/misc/Signal", "dispatch", "(I)V", ARGS(int_value(number)));
+            if (number == SIGQUIT)
+                thread_dump_print(t);
+            else
+                call_named(t, "jdk/internal/misc/Signal", "dispatch", "(I)V",
+                           ARGS(int_value(number)));
             handle failure = exception_take(t);
             if (failure)
                 fprintf(stderr, "winnow: %s kept signal %d from its handler\n",
@@ -46,15 +52,7 @@ static void dispatch_pending(struct thread *t) {
 
 static void run_dispatcher(UNUSED void *argument) {
     while (!arrivals) os_futex_wait(&arrivals, 0, OS_FOREVER);
-
-    /* The threads that run handlers and hooks inherit this mask, and so do their processes. */
-    sigset_t none;
-    sigemptyset(&none);
-    pthread_sigmask(SIG_SETMASK, &none, NULL);
-
-    struct thread *t = thread_attach(true);
-    if (!t || !library.thread_attached(t, "Signal Dispatcher", threads_system_group(), true))
-        refuse("a signal arrived, and there is no memory for the thread that handles it");
+    struct thread *t = threads_attach_service("Signal Dispatcher");
     for (;;) {
         uint32_t seen = arrivals;
         dispatch_pending(t);
@@ -66,6 +64,8 @@ static void run_dispatcher(UNUSED void *argument) {
 
 void signals_start_dispatcher(void) {
     os_start_thread("Signal Dispatch", 1 * MB, run_dispatcher, NULL);
+    struct sigaction dump = {.sa_handler = count_signal, .sa_flags = SA_RESTART};
+    if (!option_reduce_signal_usage) sigaction(SIGQUIT, &dump, NULL);
 }
 
 static bool asks_to_shut_down(int number) {
@@ -74,7 +74,7 @@ static bool asks_to_shut_down(int number) {
 
 static bool is_reserved(int number) {
     return number == SIGSEGV || number == SIGBUS || number == SIGFPE || number == SIGILL ||
-           (option_reduce_signal_usage && asks_to_shut_down(number));
+           number == SIGQUIT || (option_reduce_signal_usage && asks_to_shut_down(number));
 }
 
 NATIVE(signal_find) {

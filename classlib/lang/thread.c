@@ -16,6 +16,7 @@
 #include "vm/runtime/strings.h"
 
 #include <sched.h>
+#include <signal.h>
 #include <sys/prctl.h>
 
 enum { NORMAL_PRIORITY = 5 };
@@ -87,14 +88,18 @@ static void make_dead(struct thread *t, handle object) {
     monitor_exit(t, *object);
 }
 
-handle threads_all(struct thread *t) {
-    VECTOR(handle) found = {0};
+handle_list threads_list(struct thread *t) {
+    handle_list found = {0};
     pthread_mutex_lock(&registry.lock);
     for (struct member *m = registry.ring.next; m != &registry.ring; m = m->next)
         if (heap_load_bare(*m->root, jdk.thread_name)) /* else its constructor has yet to run */
             vector_push(&found, handle_new(t, *m->root));
     pthread_mutex_unlock(&registry.lock);
+    return found;
+}
 
+handle threads_all(struct thread *t) {
+    handle_list found = threads_list(t);
     handle array = heap_new_array_of(t, call_class(t, thread_class), (int32_t)found.count);
     for (size_t i = 0; array && i < found.count; i++)
         heap_store(t, array, element_offset((int32_t)i), found.at[i]);
@@ -110,6 +115,16 @@ handle threads_find(struct thread *t, int64_t id, clockid_t *clock) {
             found = handle_new(t, *m->root);
             *clock = m->clock;
         }
+    pthread_mutex_unlock(&registry.lock);
+    return found;
+}
+
+handle threads_find_lock_owner(struct thread *t, uint32_t id) {
+    handle found = NULL;
+    pthread_mutex_lock(&registry.lock);
+    for (struct member *m = registry.ring.next; m != &registry.ring && !found; m = m->next)
+        if (FIELD(struct thread *, m->root, jdk.thread_eetop)->id == id)
+            found = handle_new(t, *m->root);
     pthread_mutex_unlock(&registry.lock);
     return found;
 }
@@ -163,8 +178,6 @@ bool threads_make_main(struct thread *t) {
     return construct_own(t, "main", group, false);
 }
 
-handle threads_system_group(void) { return system_group; }
-
 static bool thread_attached(struct thread *t, const char *name, handle group, bool daemon) {
     if (!group) group = main_group;
     handle object = construct_own(t, name, group, daemon);
@@ -178,6 +191,18 @@ static bool thread_attached(struct thread *t, const char *name, handle group, bo
     t->object = NULL;
     throw_object(t, failure);
     return false;
+}
+
+struct thread *threads_attach_service(const char *name) {
+    /* The threads that this one starts inherit its mask, and so do their processes. */
+    sigset_t none;
+    sigemptyset(&none);
+    pthread_sigmask(SIG_SETMASK, &none, NULL);
+
+    struct thread *t = thread_attach(true);
+    if (!t || !thread_attached(t, name, system_group, true))
+        refuse("there is no memory to start the thread \"%s\"", name);
+    return t;
 }
 
 /* ---- Ending ---- */

@@ -7,9 +7,16 @@
 #include <time.h>
 
 bool threads_make_main(struct thread *t); /* with the groups "system" and "main" */
-handle threads_system_group(void);
 
-handle threads_all(struct thread *t); /* a Thread[] of those that are alive */
+/* Makes a thread from os_start_thread() a running daemon of the group "system". */
+struct thread *threads_attach_service(const char *name);
+
+/* Those that are alive, in order of starting. The caller frees the list. */
+typedef VECTOR(handle) handle_list;
+handle_list threads_list(struct thread *t);
+handle threads_all(struct thread *t); /* as a Thread[] */
+
+handle threads_find_lock_owner(struct thread *t, uint32_t id); /* by monitor_owner_id(); or NULL */
 
 /* The live Thread with this Thread.getId(), or NULL; and the clock of its processor time, which is
  * 0 until it runs. */

@@ -12,10 +12,10 @@ enum { UNDEFINED = -1 };
 static handle new_pool(struct thread *t) {
     handle name = string_new(t, "Heap");
     if (!name) return NULL;
-    union value is_heap = int_value(true), no_threshold = long_value(UNDEFINED);
+    union value is_heap = int_value(true), threshold_off = long_value(0);
     return call_named(t, helper_class, "createMemoryPool",
                       "(Ljava/lang/String;ZJJ)Ljava/lang/management/MemoryPoolMXBean;",
-                      ARGS(ref_value(name), is_heap, no_threshold, no_threshold))
+                      ARGS(ref_value(name), is_heap, threshold_off, threshold_off))
         .h;
 }
 
@@ -64,27 +64,26 @@ struct usage {
     int64_t initial, used, committed, maximum;
 };
 
-/* Collectors keep no peak, so this is the most that any request for the heap's usage has seen. */
-static _Atomic int64_t peak;
-
-void management_reset_pool_peak(void) { peak = 0; }
+static struct usage usage_at(size_t used, size_t committed) {
+    struct gc_statistics heap = gc_statistics();
+    committed = MAX(committed, used);
+    return (struct usage){(int64_t)heap.initial, (int64_t)used, (int64_t)committed,
+                          (int64_t)MAX(heap.maximum, committed)};
+}
 
 static struct usage heap_usage(void) {
     struct gc_statistics heap = gc_statistics();
-    int64_t used = (int64_t)heap.used, committed = (int64_t)MAX(heap.committed, heap.used);
-    for (int64_t seen = peak; seen < used && !atomic_compare_exchange_weak(&peak, &seen, used);) {
-    }
-    return (struct usage){(int64_t)heap.initial, used, committed,
-                          MAX((int64_t)heap.maximum, committed)};
+    return usage_at(heap.used, heap.committed);
 }
 
 static struct usage peak_usage(void) {
-    struct usage usage = heap_usage();
-    int64_t most = peak;
-    usage.used = MAX(usage.used, most);
-    usage.committed = MAX(usage.committed, usage.used);
-    usage.maximum = MAX(usage.maximum, usage.committed);
-    return usage;
+    return usage_at(gc_peak_used(false), gc_statistics().committed);
+}
+
+static struct usage usage_after_collection(void) {
+    struct gc_cycle last;
+    return gc_find_cycle(gc_statistics().cycles, &last) ? usage_at(last.used_after, last.committed)
+                                                        : usage_at(0, 0);
 }
 
 static void note_loader(struct class *k, void *loaders) { map_put(loaders, k->loader, k->loader); }
@@ -102,13 +101,20 @@ static struct usage other_usage(void) {
     return (struct usage){UNDEFINED, used, used, UNDEFINED};
 }
 
-static jobject report(JNIEnv *env, struct usage (*measure)(void)) {
-    struct thread *t = jni_enter(env);
-    struct usage u = measure();
+static handle new_usage(struct thread *t, struct usage u) {
     struct class *k = call_class(t, "java/lang/management/MemoryUsage");
     const union value args[] = {long_value(u.initial), long_value(u.used), long_value(u.committed),
                                 long_value(u.maximum)};
-    handle usage = k ? call_constructor(t, k, "(JJJJ)V", args) : NULL;
+    return k ? call_constructor(t, k, "(JJJJ)V", args) : NULL;
+}
+
+handle management_heap_usage(struct thread *t, size_t used, size_t committed) {
+    return new_usage(t, usage_at(used, committed));
+}
+
+static jobject report(JNIEnv *env, struct usage (*measure)(void)) {
+    struct thread *t = jni_enter(env);
+    handle usage = new_usage(t, measure());
     jni_leave(t);
     return jni_local(usage);
 }
@@ -119,3 +125,6 @@ jobject management_usage(JNIEnv *env, jboolean of_heap) {
 
 jobject management_pool_usage(JNIEnv *env) { return report(env, heap_usage); }
 jobject management_pool_peak(JNIEnv *env) { return report(env, peak_usage); }
+jobject management_pool_after_collection(JNIEnv *env) {
+    return report(env, usage_after_collection);
+}

@@ -4,6 +4,7 @@
 #include "base/os.h"
 #include "classlib/lang/thread.h"
 #include "classlib/management/management.h"
+#include "jit/jit.h"
 #include "vm/class/loader.h"
 #include "vm/runtime/exceptions.h"
 
@@ -19,14 +20,19 @@ enum attribute {
     THREADS_PEAK,
     THREADS_DAEMON,
     START_MILLIS,
-    GC_MILLIS = 9,
+    COMPILE_MILLIS,
+    GC_MILLIS,
     GC_COUNT,
     UPTIME_MILLIS,
     VERBOSE_GC = 21,
     VERBOSE_CLASS,
-    THREAD_TIMING = 24,
+    WAIT_TIMING,
+    THREAD_TIMING,
+    FLAG_COUNT = 104,
     PROCESS_ID = 201,
+    CYCLE_ATTRIBUTE_COUNT = 401,
     RESET_THREADS_PEAK = 801,
+    RESET_WAIT_TIMES = 803,
     RESET_POOL_PEAK = 805,
 };
 
@@ -44,8 +50,16 @@ static jint version(void) { return VERSION; }
 
 /* One bit for each optional feature. The library refuses those that are missing. */
 static jint optional_support(UNUSED JNIEnv *env, uint32_t *features) {
-    enum { OWN_THREAD_TIME = 1 << 3, OTHER_THREAD_TIME = 1 << 4 };
-    *features = OWN_THREAD_TIME | OTHER_THREAD_TIME;
+    enum {
+        COMPILE_TIME = 1 << 1,
+        WAIT_TIME = 1 << 2,
+        OWN_THREAD_TIME = 1 << 3,
+        OTHER_THREAD_TIME = 1 << 4,
+        MONITORS = 1 << 5,
+        SYNCHRONIZERS = 1 << 6
+    };
+    *features =
+        COMPILE_TIME | WAIT_TIME | OWN_THREAD_TIME | OTHER_THREAD_TIME | MONITORS | SYNCHRONIZERS;
     return 0;
 }
 
@@ -80,6 +94,9 @@ static jlong get_number(JNIEnv *env, UNUSED jobject bean, enum attribute attribu
     case UPTIME_MILLIS: return (jlong)(os_uptime() * 1e3);
     case GC_MILLIS: return collections(env).pause_nanos / 1000000;
     case GC_COUNT: return (jlong)collections(env).cycles;
+    case COMPILE_MILLIS: return jit_compile_nanos() / 1000000;
+    case FLAG_COUNT: return management_flag_count();
+    case CYCLE_ATTRIBUTE_COUNT: return 1;
     case PROCESS_ID: return getpid();
     default: return management_refuse(env);
     }
@@ -89,27 +106,33 @@ static jboolean get_switch(UNUSED JNIEnv *env, enum attribute attribute) {
     switch (attribute) {
     case VERBOSE_GC: return log_enabled("gc");
     case VERBOSE_CLASS: return log_enabled("class,load");
+    case WAIT_TIMING: return management_reports_waits;
     case THREAD_TIMING: return thread_timing;
     default: return JNI_FALSE; /* the others belong to features that are missing */
     }
 }
 
-/* Returns the previous value. The log's settings are fixed at start-up. */
+/* Returns the previous value. */
 static jboolean set_switch(JNIEnv *env, enum attribute attribute, jboolean value) {
-    if (attribute == THREAD_TIMING) return atomic_exchange(&thread_timing, value);
-    return value == get_switch(env, attribute) ? value : management_refuse(env);
+    jboolean previous = get_switch(env, attribute);
+    switch (attribute) {
+    case VERBOSE_GC: log_switch("gc", value); break;
+    case VERBOSE_CLASS: log_switch("class,load", value); break;
+    case WAIT_TIMING: management_reports_waits = value; break;
+    case THREAD_TIMING: thread_timing = value; break;
+    default: return management_refuse(env);
+    }
+    return previous;
 }
 
 static jboolean reset(JNIEnv *env, UNUSED jvalue subject, enum attribute attribute) {
     switch (attribute) {
     case RESET_THREADS_PEAK: threads_reset_peak(); return JNI_TRUE;
-    case RESET_POOL_PEAK: management_reset_pool_peak(); return JNI_TRUE;
+    case RESET_WAIT_TIMES: management_reset_waits(env); return JNI_TRUE;
+    case RESET_POOL_PEAK: gc_peak_used(true); return JNI_TRUE;
     default: return management_refuse(env);
     }
 }
-
-/* Null is how a pool says that it does not keep its usage after each collection. */
-static jobject usage_after_collection(void) { return NULL; }
 
 static void *table[SLOT_COUNT] = {
     [2] = version,
@@ -123,11 +146,19 @@ static void *table[SLOT_COUNT] = {
     [12] = get_number,
     [13] = get_switch,
     [14] = set_switch,
+    [16] = management_monitor_deadlocks,
+    [19] = management_flags,
     [21] = reset,
-    [24] = usage_after_collection,
+    [22] = management_set_sensor,
+    [23] = management_set_threshold,
+    [24] = management_pool_after_collection,
+    [25] = management_cycle_attributes,
+    [26] = management_last_cycle,
     [27] = management_thread_time,
     [28] = management_thread_times,
+    [30] = management_deadlocks,
     [33] = management_dump_threads,
+    [34] = management_set_listening,
 };
 
 static void fill_empty_slots(void) {

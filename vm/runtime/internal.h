@@ -5,6 +5,8 @@
 #include "vm/library.h"
 #include "vm/runtime/thread.h"
 
+#include <signal.h>
+
 /* ---- handshake.c ---- */
 
 void threads_add(struct thread *t);    /* by t itself, which is running afterwards */
@@ -32,6 +34,7 @@ void thread_await(struct thread *t, const _Atomic bool *done, int64_t deadline);
 void frames_visit_roots(struct thread *t, struct gc_visitor *visitor);
 void monitors_visit_weak(struct gc_visitor *visitor); /* frees those of dead objects */
 void signals_install(void);
+void crash_report(const siginfo_t *signal, const void *pc, void *const *rbp); /* on stderr */
 
 /* Marks a point where objects may move. The checked build makes them do so now and then. */
 void heap_collect_for_check(struct thread *t);

@@ -133,6 +133,7 @@ static void lock_contended(struct thread *t, struct monitor *m) {
         __builtin_ia32_pause();
         if (try_lock(m)) return;
     }
+    t->waits.lock = &m->object;
     thread_set_status(t, STATUS_BLOCKED);
     thread_become_safe(t);
     while (atomic_exchange(&m->mutex, MUTEX_CONTENDED) != MUTEX_FREE)
@@ -211,6 +212,11 @@ bool monitor_is_held(const struct thread *t, const struct object *object) {
     return is_inflated(bits) ? monitor_at(bits)->owner == t->id : is_thin_for(t, bits);
 }
 
+uint32_t monitor_owner_id(const struct object *object) {
+    uint32_t bits = vm_bits(object);
+    return is_inflated(bits) ? monitor_at(bits)->owner : is_thin(bits) ? bits >> OWNER_SHIFT : 0;
+}
+
 /* ---- Waiting ---- */
 
 static bool check_owner(struct thread *t, handle object) {
@@ -232,6 +238,7 @@ bool monitor_wait(struct thread *t, handle object, int64_t deadline) {
         struct monitor *m = inflate(t, object);
         size_t count = m->count;
         *link_to(&m->waiting, NULL) = &self;
+        t->waits.lock = &m->object;
         thread_set_status(t, deadline == OS_FOREVER ? STATUS_WAITING : STATUS_TIMED_WAITING);
         release(m);
         thread_await(t, &self.notified, deadline);

@@ -42,6 +42,7 @@ void monitor_enter(struct thread *t, handle object); /* may wait; never throws *
 bool monitor_exit(struct thread *t, struct object *object);
 
 bool monitor_is_held(const struct thread *t, const struct object *object);
+uint32_t monitor_owner_id(const struct object *object); /* a thread's id, or 0; soon out of date */
 
 /* These throw IllegalMonitorStateException; the first, InterruptedException too. */
 bool monitor_wait(struct thread *t, handle object, int64_t deadline);

@@ -22,7 +22,25 @@ void thread_throw_interrupted(struct thread *t, const char *message) {
         throw_plain(t, "java/lang/InterruptedException");
 }
 
+static void tally_until_now(struct thread_waits *waits) {
+    int64_t now = os_nanos();
+    if (waits->is_blocked) waits->blocked.nanos += now - waits->since;
+    if (waits->is_waiting) waits->waiting.nanos += now - waits->since;
+    waits->since = now;
+}
+
+struct thread_waits thread_waits_so_far(const struct thread *t) {
+    struct thread_waits waits = t->waits;
+    tally_until_now(&waits);
+    return waits;
+}
+
 void thread_set_status(struct thread *t, enum thread_status status) {
+    struct thread_waits *waits = &t->waits;
+    tally_until_now(waits);
+    waits->blocked.count += waits->is_blocked = status == STATUS_BLOCKED;
+    waits->waiting.count += waits->is_waiting = !waits->is_blocked && status != STATUS_RUNNABLE;
+    if (status == STATUS_RUNNABLE) waits->lock = NULL;
     if (!t->object) return;
     _Atomic int32_t *field = object_field(t->object, library.thread_status);
     atomic_store_explicit(field, status, memory_order_release);

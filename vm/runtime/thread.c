@@ -29,6 +29,7 @@ enum {
     SLOT_RESERVE = 64 * KB,
 
     HANDLE_BYTES = 16 * MB,
+    SIGNAL_STACK = 64 * KB, /* at the end of the same mapping */
 };
 
 _Thread_local struct thread *thread_self;
@@ -42,7 +43,7 @@ static _Atomic uint32_t user_threads; /* those that are not daemons; a futex */
 /* Interpreted frames are larger than compiled ones, but should nest as deep. */
 static size_t slot_bytes(const struct thread *t) { return 2 * t->stack_size; }
 static size_t mapped_bytes(const struct thread *t) {
-    return HANDLE_BYTES + slot_bytes(t) + SLOT_SLACK;
+    return HANDLE_BYTES + slot_bytes(t) + SLOT_SLACK + SIGNAL_STACK;
 }
 
 static struct thread *take_from_pool(void) {
@@ -80,6 +81,7 @@ static struct thread *new_thread(size_t stack_size, bool daemon) {
     t->object = t->exception = NULL;
     t->jni_frames = NULL;
     t->permit = 0;
+    t->waits = (struct thread_waits){0};
     t->daemon = daemon;
     if (!daemon) user_threads++;
     if (!stack_size) stack_size = option_thread_stack_size * KB;
@@ -107,7 +109,18 @@ static uintptr_t find_native_limit(void) {
     return (uintptr_t)low + MIN(NATIVE_SLACK, size * 2 / 3);
 }
 
+/* Native code that overflows its stack leaves no room there for the report. An embedder's thread
+ * may have a stack for signals already, which stays. */
+static void use_signal_stack(const struct thread *t, bool use) {
+    stack_t old, own = {.ss_sp = (char *)t->handle_base + mapped_bytes(t) - SIGNAL_STACK,
+                        .ss_size = SIGNAL_STACK,
+                        .ss_flags = use ? 0 : SS_DISABLE};
+    sigaltstack(NULL, &old);
+    if (use ? old.ss_flags & SS_DISABLE : old.ss_sp == own.ss_sp) sigaltstack(&own, NULL);
+}
+
 static void adopt(struct thread *t) {
+    use_signal_stack(t, true);
     t->stack_limit = t->native_limit = find_native_limit();
     thread_self = t;
     threads_add(t);
@@ -122,6 +135,7 @@ struct thread *thread_attach(bool daemon) {
 void thread_detach(struct thread *t) {
     threads_remove(t);
     thread_self = NULL;
+    use_signal_stack(t, false);
     return_to_pool(t);
 }
 

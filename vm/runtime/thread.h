@@ -14,6 +14,16 @@ struct swapped_return {
     void *original;
 };
 
+/* How often and how long a thread has waited. Only it writes this, while it is running. */
+struct thread_waits {
+    struct tally {
+        int64_t count, nanos;
+    } blocked, waiting;
+    int64_t since; /* when the current wait began */
+    bool is_blocked, is_waiting;
+    struct object **lock; /* the root of the monitor that it is blocked on or waits on, or NULL */
+};
+
 /* Compiled code keeps this in r15. It is reused but never freed, so a stale pointer is harmless. */
 struct thread {
     const void *jni; /* first: a thread's address is its JNIEnv* */
@@ -42,6 +52,7 @@ struct thread {
     _Atomic uint32_t permit, wakeups;  /* futexes: see parking.c */
     _Atomic uint32_t may_start;        /* a futex: see thread_start() */
     VECTOR(struct swapped_return) swapped;
+    struct thread_waits waits;
     void *jni_frames; /* vm/jni/'s own */
     struct thread *next;
     size_t stack_size;
@@ -119,7 +130,8 @@ void handshake_all(struct thread *self, handshake_fn *fn, void *argument);
 
 /* ---- Waiting. Deadlines are in os_nanos(), or OS_FOREVER. ---- */
 
-void thread_park(struct thread *t, int64_t deadline); /* as LockSupport.park */
+void thread_park(struct thread *t, int64_t deadline);            /* as LockSupport.park */
+struct thread_waits thread_waits_so_far(const struct thread *t); /* with the current wait */
 void thread_unpark(struct thread *target);
 bool thread_sleep(struct thread *t, int64_t deadline); /* throws InterruptedException */
 void thread_interrupt(struct thread *target); /* wakes it; its Thread's flag is already set */
