@@ -2,11 +2,14 @@
  * pattern of references, and for each way in which the tracing loop pushes them. */
 #include "gc/common/mark_loop.h"
 
-#define DEFINE_ROUTINE(push, number)                                                       \
-    static task_t *push##_##number(struct object *object, task_t *top) {                   \
-        struct marker m = marker_open(top);                                                \
-        scan_as_routine(object, number, (struct scan_client){mark_push_##push, NULL, &m}); \
-        return m.top;                                                                      \
+#define DEFINE_ROUTINE(push, number)                                                             \
+    static task_t *push##_##number(struct object *object, task_t *top) {                         \
+        struct marker m = marker_open(top);                                                      \
+        _Pragma("clang loop unroll(full)") for (int i = SCAN_ROUTINES_BEFORE - 1; i >= 0; i--) { \
+            int offset = scan_routine_offset(number, i);                                         \
+            if (offset) mark_push_##push(&m, object_field(object, offset));                      \
+        }                                                                                        \
+        return m.top;                                                                            \
     }
 
 #define NAME_ROUTINE(push, number) push##_##number,

@@ -186,19 +186,23 @@ SCAN_DESIGN(specialized_before) {
     return SCAN_DONE;
 }
 
+/* Both of those, as in Hdr[3]+Spec */
+SCAN_DESIGN(header3_specialized_before) {
+    return scan_three_bits(object, true, scan_by_specialized_before, client);
+}
+
 /* ---- Specialized routines ---- */
 
-ALWAYS_INLINE void scan_as_routine(struct object *object, unsigned routine,
-                                   struct scan_client client) {
-    if (routine < SCAN_ROUTINES_AFTER) {
-        scan_after(object, routine, client);
-    } else {
-        scan_before(object, routine - SCAN_ROUTINES_AFTER, client);
-    }
+/* The offset of the i-th slot that the routine may visit, or 0 if it does not. */
+ALWAYS_INLINE int scan_routine_offset(int routine, int i) {
+    int slot = sizeof(struct ref_slot);
+    if (routine < SCAN_ROUTINES_AFTER)
+        return routine >> i & 1 ? OBJECT_HEADER_SIZE + (i * slot) : 0;
+    return i < routine - SCAN_ROUTINES_AFTER ? -(i + 1) * slot : 0;
 }
 
 /* Applies X(argument, number) to each routine's number, which is an octal literal. A client makes a
- * function of scan_as_routine() for each, and a table of those. */
+ * function for each, and a table of those. */
 #define SCAN_EIGHT_ROUTINES(X, a, n) \
     X(a, n##0) X(a, n##1) X(a, n##2) X(a, n##3) X(a, n##4) X(a, n##5) X(a, n##6) X(a, n##7)
 // clang-format off

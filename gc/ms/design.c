@@ -6,14 +6,14 @@
 #include "gc/common/mark_loop.h"
 #include "gc/layout.h"
 
-OPTION(TEXT, mark_order, "MarkOrder", "edge", "ms",
+OPTION(TEXT, mark_order, "MarkOrder", "node", "ms",
        "Test a mark when the reference is found (node), or when it is popped (edge)");
 OPTION(TEXT, mark_state, "MarkState", "bitmap", "ms", "Where marks are kept: header or bitmap");
-OPTION(COUNT, prefetch_distance, "PrefetchDistance", 16, "ms",
+OPTION(COUNT, prefetch_distance, "PrefetchDistance", 32, "ms",
        "The length of the FIFO in front of the mark stack; 0 turns prefetching off");
 OPTION(TEXT, sweep, "Sweep", "lazy", "ms",
        "Find free cells when they are needed (lazy), or in the pause (eager)");
-OPTION(TEXT, scan, "Scan", "header3", "ms",
+OPTION(TEXT, scan, "Scan", "header3-specialized", "ms",
        "How references are found: offsets, offsets2, offsets-inline, bitmap, bitmap2, count, "
        "header1r, header1z, header2, header3, specialized or header3-specialized");
 
@@ -50,6 +50,7 @@ DEFINE_LOOPS(header3_before);
 DEFINE_LOOPS(specialized);
 DEFINE_LOOPS(specialized_before);
 DEFINE_LOOPS(header3_specialized);
+DEFINE_LOOPS(header3_specialized_before);
 
 /* A design has loops for references after the header, before it, or both. */
 static const struct scanner {
@@ -68,7 +69,7 @@ static const struct scanner {
     {"header2", &header2, NULL, true},
     {"header3", &header3, &header3_before, true},
     {"specialized", &specialized, &specialized_before, false},
-    {"header3-specialized", &header3_specialized, NULL, false},
+    {"header3-specialized", &header3_specialized, &header3_specialized_before, false},
 };
 
 static char *choose_loop(struct mark_design *marking) {

@@ -166,7 +166,7 @@ static void compact(void) {
 }
 
 MARK_DEFINE_LOOP(mark_whole, MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, true, scan_by_bitmap2)
-static const struct mark_design marking = {MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, 16, mark_whole};
+static const struct mark_design marking = {MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, 32, mark_whole};
 
 size_t ps_plan_bytes_for(size_t heap) { return heap / LIVE_MAP_WORD_BYTES * sizeof *destinations; }
 

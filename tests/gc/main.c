@@ -41,7 +41,7 @@ static const struct test tests[] = {
     {"graph, under stress", mutate_small_graph, .flags = VERIFIED("8m GCStress=16k")},
     {"graph, smallest heap", mutate_small_graph, .flags = VERIFIED("2m")},
     {"graph, small mark stack", mutate_one_graph, .flags = VERIFIED("24m MarkStackSize=2k")},
-    {"graph, node order", mutate_one_graph, VERIFIED("24m MarkOrder=node"), .needs = MARK_SWEEP},
+    {"graph, edge order", mutate_one_graph, VERIFIED("24m MarkOrder=edge"), .needs = MARK_SWEEP},
     {"graph, eager sweep", mutate_one_graph, VERIFIED("24m Sweep=eager"), .needs = MARK_SWEEP},
     {"graph, bidirectional", mutate_one_graph, VERIFIED("24m Layout=bidirectional"),
      .needs = MARK_SWEEP},
@@ -180,7 +180,7 @@ static void test_refusals(void) {
 static const char *objection_to(const char *layout, const char *scan, const char *state) {
     if (strcmp(layout, "bidirectional") != 0) return matches("count", scan) ? "adjacent" : NULL;
     if (strcmp(state, "header") == 0) return "could not tell a cell's header";
-    return matches("inline|bitmap|header2|3-spec", scan) ? "slots after the header" : NULL;
+    return matches("inline|bitmap|header2", scan) ? "slots after the header" : NULL;
 }
 
 static void test_designs(void) {
