@@ -60,3 +60,6 @@ endfunction()
 foreach(part base gc vm jit classlib launcher tests)
   add_subdirectory(${part})
 endforeach()
+if(NOT WINNOW_CHECKED) # the normal build's harness can drive the checked VM
+  add_subdirectory(dacapo-lite)
+endif()
