@@ -14,16 +14,13 @@ import textwrap
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from dacapo_lite import stats
 from tools import apps, build, cases
 from tools.project import JAVA, Failure, install, positive, winnow
 
 MEASURES = ("wall", "cpu", "memory")
 HELLO = "hello"  # it measures start-up alone, so it stays out of the mean
 HELLO_REPEATS = 10  # its runs are short and noisy
-
-# The 97.5th percentile of Student's t, by degrees of freedom. Gaps are rounded to the safe side.
-STUDENT = {1: 12.706, 2: 4.303, 3: 3.182, 4: 2.776, 5: 2.571, 6: 2.447, 7: 2.365, 8: 2.306,
-           9: 2.262, 10: 2.228, 12: 2.179, 15: 2.131, 20: 2.086, 30: 2.042, 60: 2.0}
 
 
 @dataclass(frozen=True)
@@ -57,12 +54,10 @@ def log_ratios(pairs: list[Pair], name: str) -> list[float]:
 
 
 def interval(logs: list[float]) -> str:
-    mean = statistics.fmean(logs)
-    if len(logs) == 1:
-        return f"{math.exp(mean):.2f}"
-    t = STUDENT[max(freedom for freedom in STUDENT if freedom < len(logs))]
-    margin = t * statistics.stdev(logs) / math.sqrt(len(logs))
-    return f"{math.exp(mean):.2f} ({math.exp(mean - margin):.2f}-{math.exp(mean + margin):.2f})"
+    mean = stats.mean(logs)
+    if mean.low is None or mean.high is None:
+        return f"{math.exp(mean.value):.2f}"
+    return f"{math.exp(mean.value):.2f} ({math.exp(mean.low):.2f}-{math.exp(mean.high):.2f})"
 
 
 def print_row(name: str, cells: list[str]) -> None:

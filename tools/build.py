@@ -1,4 +1,4 @@
-"""Build bin/winnow and lib/libjvm.so."""
+"""Build bin/winnow, lib/libjvm.so, bin/dacapo-lite and the jars in share/winnow."""
 
 import argparse
 import subprocess
@@ -7,7 +7,8 @@ from pathlib import Path
 from tools.project import JDK, ROOT, Failure, install
 
 PACKAGES = ("clang-22", "lld-22", "llvm-22-dev", "cmake", "ninja-build", "libzip-dev",
-            "zlib1g-dev", "libffi-dev", "libcunit1-dev", "openjdk-17-jdk-headless")
+            "zlib1g-dev", "libffi-dev", "libcunit1-dev", "openjdk-17-jdk-headless",
+            "openjdk-17-source", "python3-matplotlib")  # for the workload javac, and for reports
 
 
 def configure(folder: Path, *, checked: bool = False) -> None:

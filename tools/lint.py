@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from tools import apps, build, cases, process, suite
+from tools import apps, build, cases, harness, process, suite
 from tools.project import ROOT, Failure, files, install
 from tools.suite import Test
 
 PACKAGES = ("clang-format-22", "clang-tidy-22", "shellcheck", "flake8", "mypy")
 PARTS = ("base", "gc", "vm", "jit", "classlib", "launcher")  # from the bottom up
 C_FOLDERS = (*PARTS, "tests")
+PYTHON = ("tools", "dacapo-lite/command.py", "dacapo-lite/dacapo_lite", "tests/harness")
 SCRIPTS = ("dev", ".ci/run", "tools/install-packages")
 
 
@@ -63,6 +64,7 @@ def check_java() -> None:
                       *cases.JAVAC_OPTIONS)
         for app in apps.select([]):
             app.compile_driver(Path(classes))
+        harness.check_drivers(Path(classes))
 
 
 def tests(folder: Path) -> list[Test]:
@@ -74,8 +76,8 @@ def tests(folder: Path) -> list[Test]:
         Test("lint/layering", check_layering),
         Test("lint/javac-warnings", check_java),
         Test("lint/shellcheck", partial(run_linter, "shellcheck", *SCRIPTS)),
-        Test("lint/flake8", partial(run_linter, "flake8", "tools", "bench")),
-        Test("lint/mypy", partial(run_linter, "mypy", "tools")),
+        Test("lint/flake8", partial(run_linter, "flake8", *PYTHON, "bench")),
+        Test("lint/mypy", partial(run_linter, "mypy", *PYTHON)),
     ]
 
 

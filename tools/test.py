@@ -2,7 +2,7 @@
 
 A test has a name such as java/lang/ClassInit[ps,int]. A pattern selects the tests whose names
 have all of its words: `ClassInit`, `java/gc,ms` or `llvm`. The first words are lint, c, java,
-apps, fuzz and checked.
+apps, harness, fuzz and checked.
 """
 
 import argparse
@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from tools import apps, build, cases, fuzz, launcher, lint, process, suite
+from tools import apps, build, cases, fuzz, harness, launcher, lint, process, suite
 from tools.cases import Case, Workspace
 from tools.project import COLLECTORS, MODES, Failure, files, install, winnow
 from tools.suite import Test
@@ -99,12 +99,13 @@ def select(tests: list[Test], options: argparse.Namespace) -> list[Test]:
 
 def prepare(kinds: set[str], workspace: Workspace, folder: Path) -> None:
     install([*build.PACKAGES, *(lint.PACKAGES if "lint" in kinds else ()),
-             *(apps.packages(apps.select([])) if kinds & {"lint", "apps"} else ())])
+             *(harness.PACKAGES if "harness" in kinds else ()),
+             *(apps.packages(apps.select([])) if kinds & {"lint", "apps", "harness"} else ())])
     if "lint" in kinds:
         build.configure(folder)
     if kinds - {"lint", "checked"}:
         build.build(folder)
-    if kinds & {"java", "apps", "fuzz"}:
+    if kinds & {"java", "apps", "harness", "fuzz"}:
         cases.require_winnow(winnow(folder))
     if "checked" in kinds:
         build.build(folder / "checked", checked=True)
@@ -130,6 +131,7 @@ def main(options: argparse.Namespace) -> bool:
     # The long tests come first, so that the short ones fill the processors at the end.
     tests = select([*fuzz.tests(options.build, SEEDS, options.flags), *c_tests(options.build),
                     *lint.tests(options.build), *application_tests(options),
+                    *harness.tests(options.build, options.flags),
                     *checked_tests(workspace, options), *java_tests(workspace, options)], options)
     if options.list:
         print("\n".join(test.name for test in tests))
