@@ -26,6 +26,8 @@ enum {
     LARGEST_IN_PLAB = PS_PLAB_BYTES / 8,
     STRIPE_CARDS = 512, /* one job */
     RUN_CARDS = 8,      /* scanned at once; more would outrun the prefetches */
+    STRIPE_WORK = 2,    /* these two in tasks, for workers_share() */
+    CARD_WORK = 8,
     RUN_SLOTS = RUN_CARDS * CARD_BYTES / sizeof(struct ref_slot),
 };
 
@@ -275,12 +277,15 @@ static void scan_stripe(struct worker *worker, size_t stripe) {
     uint8_t *card = card_of(ps_heap.old.start) + (stripe * STRIPE_CARDS);
     uint8_t *end = MIN(card + STRIPE_CARDS, card_of(old_top_before));
     struct object *previous = NULL;
+    size_t dirty = 0;
     while ((card = next_dirty(card, end)) < end) {
         uint8_t *first = card;
         while (card < MIN(end, first + RUN_CARDS) && *card != CARD_CLEAN) *card++ = CARD_CLEAN;
+        dirty += (size_t)(card - first);
         previous = scan_run(worker, card_start(first), card_start(card), previous);
         if (worker->stack.top - worker->stack.bottom >= WORKERS_BATCH) drain(worker);
     }
+    workers_share(worker, STRIPE_WORK + (dirty * CARD_WORK)); /* even if no slot was young */
 }
 
 struct root_visitor {
