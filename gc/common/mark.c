@@ -12,16 +12,16 @@
 #include "gc/common/references.h"
 #include "gc/common/report.h"
 
-OPTION(SIZE, mark_stack_size, "MarkStackSize", 32 * KB, "gc",
-       "The entries that a worker's mark stack holds; more go to a bitmap");
+OPTION(SIZE, mark_stack_size, "MarkStackSize", 256 * KB, "gc",
+       "The bound on each worker's mark stack; what overflows goes to a bitmap");
 
-enum { SMALLEST_STACK = 2 * KB };
+#define SMALLEST_STACK (16 * KB) /* half of it holds what one scan can push */
 
 static const struct mark_design *design; /* of the cycle in progress */
 
 char *mark_init(void) {
     if (option_mark_stack_size >= SMALLEST_STACK) return NULL;
-    return xformat("-XX:MarkStackSize must be at least %d entries", SMALLEST_STACK);
+    return xformat("-XX:MarkStackSize must be at least %zuk", SMALLEST_STACK / KB);
 }
 
 static bool is_marked(const struct object *object) {
@@ -53,10 +53,10 @@ static void spill(task_t task) {
 static void make_room(struct task_stack *stack) {
     if (likely(task_stack_room(stack) >= TASK_MOST_PER_SCAN)) return;
     size_t count = (size_t)(stack->top - stack->bottom);
-    if (count + TASK_MOST_PER_SCAN > option_mark_stack_size)
-        for (size_t kept = option_mark_stack_size / 2; count > kept; count--)
-            spill(*stack->bottom++);
-    task_stack_resize(stack, MIN(2 * (count + TASK_MOST_PER_SCAN), option_mark_stack_size));
+    size_t most = option_mark_stack_size / sizeof(task_t);
+    if (count + TASK_MOST_PER_SCAN > most)
+        for (; count > most / 2; count--) spill(*stack->bottom++);
+    task_stack_resize(stack, MIN(2 * (count + TASK_MOST_PER_SCAN), most));
 }
 
 static void push(struct worker *worker, struct object *object) {

@@ -18,8 +18,9 @@ OPTION(SIZE, max_new_size, "MaxNewSize", 0, "gc",
        "The most that a young generation may adapt to; by default a third of the heap");
 OPTION(PERCENT, max_ram_percentage, "MaxRAMPercentage", 25, "gc",
        "The default of -Xmx, as a percentage of the machine's or the container's memory");
-OPTION(PERCENT, initial_ram_percentage, "InitialRAMPercentage", 1.5625, "gc", "The same for -Xms");
-OPTION(SIZE, max_ram, "MaxRAM", 0, "gc", "The memory of which those percentages are taken");
+OPTION(PERCENT, initial_ram_percentage, "InitialRAMPercentage", 1.5625, "gc",
+       "The default of -Xms, as a percentage of memory");
+OPTION(SIZE, max_ram, "MaxRAM", 0, "gc", "The memory of which the RAM percentages are taken");
 
 #define SMALLEST_HEAP (2 * MB)
 #define LARGEST_HEAP (28 * GB) /* leaves collectors some address space to work in */

@@ -40,7 +40,7 @@ static const struct test tests[] = {
     {"graphs, four threads", mutate_four_graphs, .flags = VERIFIED("64m ParallelGCThreads=4")},
     {"graph, under stress", mutate_small_graph, .flags = VERIFIED("8m GCStress=16k")},
     {"graph, smallest heap", mutate_small_graph, .flags = VERIFIED("2m")},
-    {"graph, small mark stack", mutate_one_graph, .flags = VERIFIED("24m MarkStackSize=2k")},
+    {"graph, small mark stack", mutate_one_graph, .flags = VERIFIED("24m MarkStackSize=16k")},
     {"graph, edge order", mutate_one_graph, VERIFIED("24m MarkOrder=edge"), .needs = MARK_SWEEP},
     {"graph, eager sweep", mutate_one_graph, VERIFIED("24m Sweep=eager"), .needs = MARK_SWEEP},
     {"graph, bidirectional", mutate_one_graph, VERIFIED("24m Layout=bidirectional"),
@@ -56,7 +56,7 @@ static const struct test tests[] = {
     {"finalization", finalize_in_order, .flags = VERIFIED("16m")},
     {"many references", clear_many_references, .flags = VERIFIED("32m ParallelGCThreads=4")},
     {"many references, node order", clear_many_references,
-     VERIFIED("32m MarkOrder=node MarkState=header MarkStackSize=2k"), .needs = MARK_SWEEP},
+     VERIFIED("32m MarkOrder=node MarkState=header MarkStackSize=16k"), .needs = MARK_SWEEP},
     {"finalization, bidirectional", finalize_in_order, VERIFIED("16m Layout=bidirectional"),
      .needs = MARK_SWEEP},
     {"pins", pin_among_allocators, .flags = VERIFIED("8m")},
@@ -101,7 +101,7 @@ static const char *const refusals[][2] = {
     {"NewSize=2m MaxNewSize=1m", "at least 2048k"},
     {"MaxRAMPercentage=150", "up to 100"},
     {"InitialRAMPercentage=half", "up to 100"},
-    {"MarkStackSize=10", "at least 2048"},
+    {"MarkStackSize=10", "at least 16k"},
     {"MarkOrder=node", "MarkOrder needs -XX:GC=ms"},
     {"Layout=bidirectional", "needs -XX:GC=ms"},
     {"Layout=declarations", "did you mean -XX:Layout=declaration"},
@@ -197,7 +197,7 @@ static void test_designs(void) {
             "InitialHeapSize=32m Layout=%s Scan=%s MarkState=%s MarkOrder=%s PrefetchDistance=%zu "
             "Sweep=%s MarkStackSize=%s ParallelGCThreads=%zu",
             layout, scan, state, i & 2 ? "node" : "edge", i & 4 ? 1 + (i % 63) : 0,
-            i % 5 < 2 ? "eager" : "lazy", i % 7 < 3 ? "2k" : "1m", 1 + (i % 11 % 3));
+            i % 5 < 2 ? "eager" : "lazy", i % 7 < 3 ? "16k" : "1m", 1 + (i % 11 % 3));
         check(
             &(struct test){
                 .scenario = mark_exactly, .flags = flags, .fails = objection, .output = objection},
