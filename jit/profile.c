@@ -5,6 +5,9 @@
 #include "vm/bytecode/body.h"
 #include "vm/class/loader.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 static void *allocate(const struct method *m, size_t size) {
     return loader_allocate(m->holder->loader, size);
 }
@@ -26,29 +29,30 @@ static bool has_site(int opcode) {
            opcode == OP_INSTANCEOF || opcode == OP_AASTORE;
 }
 
-/* Returns their number. With no room given, it only counts. */
-static uint32_t list_sites(struct method *m, struct profile_site *sites) {
-    const struct body *body = body_of(m);
-    uint32_t count = 0;
-    for (uint32_t bci = 0; bci < body->length;) {
-        struct instruction in = instruction_at(body->bytecode, bci);
-        bci = in.next;
-        if (!has_site(in.opcode)) continue;
-        if (sites) sites[count].bci = in.bci;
-        if (sites && is_switch(in.opcode))
-            sites[count].cases = (uintptr_t)allocate(m, (in.extra + 1) * sizeof(uint32_t));
-        count++;
-    }
-    return count;
+static struct profile_site site_of(const struct method *m, const struct instruction *in) {
+    struct profile_site site;
+    memset(&site, 0, sizeof site);
+    site.bci = in->bci;
+    if (is_switch(in->opcode))
+        site.cases = (uintptr_t)allocate(m, (in->extra + 1) * sizeof(uint32_t));
+    return site;
 }
 
 void profile_add_sites(struct method *m) {
     struct profile *profile = profile_of(m);
     struct profile_site *none = profile->sites;
     if (none) return;
-    uint32_t count = list_sites(m, NULL);
-    struct profile_site *sites = allocate(m, count * sizeof *sites);
-    list_sites(m, sites);
+    const struct body *body = body_of(m);
+    struct profile_site *found = xmalloc(body->length * sizeof *found);
+    uint32_t count = 0;
+    for (uint32_t bci = 0; bci < body->length;) {
+        struct instruction in = instruction_at(body->bytecode, bci);
+        if (has_site(in.opcode)) found[count++] = site_of(m, &in);
+        bci = in.next;
+    }
+    struct profile_site *sites =
+        memcpy(allocate(m, count * sizeof *sites), found, count * sizeof *sites);
+    free(found);
     profile->site_count = count; /* the same for every thread in a race */
     atomic_compare_exchange_strong(&profile->sites, &none, sites);
 }

@@ -41,7 +41,7 @@ void access_encode(struct compilation *c, int to, struct item *v) {
 }
 
 void access_mark_card(struct compilation *c, struct operand at) {
-    if (gc.barrier != GC_BARRIER_CARD) return;
+    if (baseline_stubs.barrier != GC_BARRIER_CARD) return;
     x86_op(&c->a, X_LEA | X_WIDE, SCRATCH, at);
     x86_immediate(&c->a, X_SHR | X_WIDE, in_register(SCRATCH), gc.card_shift);
     x86_immediate(&c->a, X_STORE8_IMMEDIATE, at_offset(SCRATCH, gc.card_table), gc.card_dirty);
@@ -53,7 +53,7 @@ static void store_by_call(struct compilation *c, struct item *holder, struct ope
     x86_op(&c->a, X_LEA | X_WIDE, SCRATCH, at);
     site_call_collector(c, gc.fast.try_store, ARGUMENTS(*holder, scratch, *v));
     x86_rr(&c->a, X_TEST8, SCRATCH, SCRATCH);
-    struct slow_path path = slow_begin(c, jump_ahead(c, CC_EQUAL));
+    struct bookmark path = slow_begin(c, jump_ahead(c, CC_EQUAL));
     x86_op(&c->a, X_LEA | X_WIDE, SCRATCH, at);
     x86_rr(&c->a, X_SUB | X_WIDE, SCRATCH, at.base);
     site_call_runtime(c, ENTRY_STORE, ARGUMENTS(*holder, scratch, *v));
@@ -74,7 +74,7 @@ static void store_primitive(struct compilation *c, enum type type, struct item *
 
 void access_store(struct compilation *c, enum type type, struct item *holder, struct operand at,
                   struct item *v) {
-    if (type == TYPE_REF && gc.barrier == GC_BARRIER_CALL) {
+    if (type == TYPE_REF && baseline_stubs.barrier == GC_BARRIER_CALL) {
         null_check(c, holder);
         store_by_call(c, holder, at, v);
     } else if (type != TYPE_REF || is_null(v)) {
@@ -98,7 +98,7 @@ static void get_field(struct compilation *c, const struct field *f) {
     struct item *holder = stack_peek(c, 1);
     if (constant_fold_field(c, 1, holder->object, f)) return;
     struct item *v = access_load(c, f->type, holder, at_offset(item_load(c, holder), f->offset), 1);
-    if (f->flags & FIELD_WEAK && !gc.weak_reads_are_plain) read_weakly(c, v);
+    if (f->flags & FIELD_WEAK && !baseline_stubs.reads_weak_plainly) read_weakly(c, v);
 }
 
 static void put_field(struct compilation *c, const struct field *f) {

@@ -30,7 +30,7 @@ static void take_from_collector(struct compilation *c, int reg, struct item size
 
 static void take_fixed_size(struct compilation *c, int reg, size_t size, struct label *slow) {
     struct gc_bump shape;
-    if (gc.bump_for_size && gc.bump_for_size(size, &shape))
+    if (baseline_stubs.bumps && gc.bump_for_size(size, &shape))
         bump(c, shape, at_offset(reg, shape.bytes), slow);
     else
         take_from_collector(c, reg, item_of_constant(KIND_LONG, size), slow);
@@ -41,7 +41,8 @@ static void take_for_length(struct compilation *c, int reg, int length, int shif
     struct assembler *a = &c->a;
     struct gc_bump shape;
     size_t limit = MIN(gc.any_size_bump_limit, INT32_MAX);
-    bool bumps = limit > ARRAY_DATA_OFFSET && gc.bump_for_size(ARRAY_DATA_OFFSET, &shape);
+    bool bumps = baseline_stubs.bumps && limit > ARRAY_DATA_OFFSET &&
+                 gc.bump_for_size(ARRAY_DATA_OFFSET, &shape);
     size_t most_bytes = align_down(bumps ? limit : INT32_MAX / 2, OBJECT_ALIGNMENT);
     x86_immediate(a, X_CMP, in_register(length), (most_bytes - ARRAY_DATA_OFFSET) >> shift);
     x86_jump(a, CC_ABOVE, slow);

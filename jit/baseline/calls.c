@@ -52,9 +52,10 @@ void call_directly(struct compilation *c, struct method *m) {
     } else if (gen_intrinsic(c, m)) {
         return;
     } else if (inline_is_wanted(c, m)) {
-        struct activation callee;
-        inline_begin(c, &callee, m, false);
-        inline_body(c, &callee);
+        struct outcome outcome;
+        inline_begin(c, &outcome, m, true);
+        inline_body(c, &outcome, m);
+        inline_end(c, &outcome);
     } else {
         call_exactly(c, m);
     }

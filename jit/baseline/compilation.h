@@ -29,22 +29,36 @@ struct join {
     struct snapshot *state;    /* likewise: what backward edges must conform to */
 };
 
+/* Where the paths through an inlined call go when they return: straight on, through a copy of the
+ * caller's next step, or to a join. */
+struct outcome {
+    bool runs_on;
+    const struct step *sequel;
+    struct join exit;
+};
+
+#define NO_SLOT UINT32_MAX
+
 /* The compiled method, or a call that is being inlined into it. */
 struct activation {
     struct activation *caller;
+    struct outcome *outcome;
     const struct plan *plan;
     struct method *method;
     struct join *joins; /* by block */
     const struct step *step;
     uint32_t block, bci;
     uint32_t locals, operands; /* the first slot of each */
+    uint32_t lock;             /* between them, the slot of a synchronized method's receiver */
     uint32_t depth;
     int32_t caller_scope;
 
-    /* Where its returns go: straight on, through a copy of the caller's next step, or to a join. */
-    bool runs_on;
-    const struct step *sequel;
-    struct join exit;
+    bool is_guarded; /* by its handlers and its lock: false in its prologue and epilogue */
+    struct catcher *catchers;
+    struct label **handlers; /* by block: the way in for a pending exception */
+
+    /* If it is inlined, and has handlers or a lock: a home for each slot below its operands. */
+    const struct snapshot *homes;
 };
 
 /* An object that the code loads from a root of its own, which is filled in after the pass. */
@@ -53,8 +67,6 @@ struct kept_object {
     struct object **root;
 };
 
-#define NO_SLOT UINT32_MAX
-
 struct compilation {
     struct assembler a;
     struct arena arena;
@@ -62,17 +74,13 @@ struct compilation {
     enum baseline_mode mode;
     struct activation *root, *at;
     struct plan *plans;
-    struct catcher *catchers;
-    struct label **handlers; /* by block: the way in for a pending exception */
     const char *refusal;
     jmp_buf on_refusal;
 
     bool is_reachable;
     bool is_cold;
-    bool is_guarded;    /* by the method's handlers and lock: false in its prologue and epilogue */
-    bool makes_calls;   /* and so must check for overflow */
-    uint32_t lock_slot; /* holds the receiver of a synchronized method throughout; or NO_SLOT */
-    uint32_t outgoing;  /* words at rsp, for the arguments of calls */
+    bool makes_calls;  /* and so must check for overflow */
+    uint32_t outgoing; /* words at rsp, for the arguments of calls */
     uint32_t inlined_size;
 
     VECTOR(struct move) moves;
@@ -95,8 +103,9 @@ _Noreturn void compilation_refuse(struct compilation *c, const char *reason);
 enum { SPARE_SLOTS = 4 }; /* beyond max_stack, for the compiler's own operands */
 
 const struct plan *walk_plan(struct compilation *c, struct method *m); /* NULL if malformed */
-void walk_begin(struct compilation *c, struct activation *at, const struct plan *plan);
-void walk_blocks(struct compilation *c);
+void walk_begin(struct compilation *c, struct activation *at, const struct plan *plan,
+                uint32_t locals);
+void walk_body(struct compilation *c); /* from where its arguments are in its locals */
 void walk_step(struct compilation *c, const struct step *step);
 
 /* If the next step of this block has an opcode in this range, the caller takes it over. */
@@ -115,6 +124,7 @@ void edge_enter_block(struct compilation *c, uint32_t block);
 
 /* The state in which a block can be entered from nowhere: each live local in its own home. */
 void edge_assume_homes(struct compilation *c, const uint8_t *kinds);
+void edge_fix_homes(struct compilation *c); /* first, if the activation is inlined */
 struct place edge_place_of_local(struct compilation *c, uint32_t slot); /* what always holds */
 
 void loop_enter(struct compilation *c, uint32_t head);
@@ -143,19 +153,22 @@ void site_call_runtime(struct compilation *c, enum entry entry, struct arguments
 void site_call_leaf(struct compilation *c, const void *function, struct arguments arguments);
 void site_call_collector(struct compilation *c, const void *function, struct arguments arguments);
 
-/* A slow path is written between slow_begin() and slow_end(), and may do as it likes with the
- * state. It comes back to the point of slow_begin(), with any result moved from rax. No value may
- * move between the first jump to it and that point; registers that hold no value are lost. */
-struct slow_path {
+/* A point in the code and its state, to which the compiler returns after writing elsewhere. */
+struct bookmark {
     struct snapshot *state;
     struct label *resume;
     uint32_t pinned;
-    bool was_cold;
+    bool is_cold, is_reachable;
 };
 
-struct slow_path slow_begin(struct compilation *c, struct label *label);
-void slow_end(struct compilation *c, struct slow_path path, int result);
-void slow_abandon(struct compilation *c, struct slow_path path); /* it has left by another way */
+struct bookmark bookmark_make(struct compilation *c); /* leaves no fragment open */
+void bookmark_return(struct compilation *c, struct bookmark bookmark);
+
+/* A slow path is written between slow_begin() and slow_end(), and may do as it likes with the
+ * state. It comes back to the point of slow_begin(), with any result moved from rax. No value may
+ * move between the first jump to it and that point; registers that hold no value are lost. */
+struct bookmark slow_begin(struct compilation *c, struct label *label);
+void slow_end(struct compilation *c, struct bookmark path, int result);
 void slow_call(struct compilation *c, struct label *label, enum entry entry,
                struct arguments arguments, int result);
 
@@ -167,8 +180,10 @@ struct label *jump_ahead(struct compilation *c, enum condition condition); /* to
 
 /* ---- unwind.c ---- */
 
+/* These come before and after the pass over an activation, and change no state. */
 void unwind_add_handlers(struct compilation *c);
-void unwind_finish(struct compilation *c);
+void unwind_add_catchers(struct compilation *c);
+
 struct label *unwind_landing(struct compilation *c); /* for a site here; NULL if it needs none */
 
 /* Each binds the label, out of line, to a call of an entry that always throws. */
@@ -197,9 +212,17 @@ void profiling_test_null(struct compilation *c, struct profile_site *site, const
                          struct label *null);
 void profiling_object(struct compilation *c, struct profile_site *site, const struct item *v);
 
-/* What a mature profile says. */
+/* What a mature profile says of a site's classes: those worth a test, the likeliest first. */
+struct forecast {
+    struct class *classes[PROFILE_CLASSES]; /* or NULL */
+    bool is_single;                         /* it has seen no other than the first */
+    bool rarely_misses[PROFILE_CLASSES];    /* once this one and those before it are tested for */
+};
+
+struct forecast profiling_forecast(struct compilation *c, const struct profile_site *site);
 struct class *profiling_likely_class(struct compilation *c, const struct profile_site *site);
 bool profiling_is_rare(const struct compilation *c, const struct profile_site *site, bool taken);
+bool profiling_is_hot(const struct profile_site *call);
 
 /* ---- constants.c ---- */
 
@@ -299,7 +322,7 @@ void gen_new_array(struct compilation *c, const struct instruction *in);
 void gen_new_multi_array(struct compilation *c, const struct instruction *in);
 void gen_object_init(struct compilation *c);
 
-void lock_push_own(struct compilation *c); /* the object that the compiled method locks */
+void lock_push_own(struct compilation *c); /* the object that the activation locks */
 void gen_monitor_enter(struct compilation *c);
 void gen_monitor_exit(struct compilation *c);
 
@@ -327,15 +350,17 @@ void dispatch_call(struct compilation *c, struct method *resolved, struct class 
                    struct profile_site *site);
 
 void gen_call_site(struct compilation *c, const struct instruction *in);
-void gen_linker(struct compilation *c, const struct method *linker);
+void gen_linker(struct compilation *c, struct method *linker);
 
-/* Between inline_begin() and inline_body(), a path that has made a real call instead may leave by
- * inline_return(). */
+/* Between inline_begin() and inline_end(), each path that has the call's arguments either inlines a
+ * body, or makes a real call and then leaves by inline_return(). `first` is the likeliest callee.
+ */
 bool inline_is_wanted(struct compilation *c, struct method *m);
-void inline_begin(struct compilation *c, struct activation *callee, struct method *m,
-                  bool is_guarded);
-void inline_return(struct compilation *c, struct activation *callee);
-void inline_body(struct compilation *c, struct activation *callee);
+void inline_begin(struct compilation *c, struct outcome *outcome, struct method *first,
+                  bool is_only_path);
+void inline_body(struct compilation *c, struct outcome *outcome, struct method *m);
+void inline_return(struct compilation *c, struct outcome *outcome);
+void inline_end(struct compilation *c, struct outcome *outcome);
 void gen_return(struct compilation *c);
 
 /* Each returns false if it has emitted nothing. Any receiver is not null. */

@@ -11,7 +11,7 @@
 
 #include "base/os.h"
 
-enum { INLINING_SLOTS = 256 };
+enum { INLINING_SLOTS = 256, FIRST_CHUNK = 16 * KB };
 
 void compilation_refuse(struct compilation *c, const char *reason) {
     c->refusal = reason;
@@ -53,7 +53,6 @@ static void receive_arguments(struct compilation *c) {
         receive(c, &convention, slot++, KIND_REF);
         c->state.slots[0]->is.facts |= FACT_NOT_NULL;
         c->state.slots[0]->is.class = m->holder;
-        if (c->lock_slot != NO_SLOT) slot_set(c, c->lock_slot, c->state.slots[0]);
     }
     for (unsigned i = 0; i < m->signature->count; i++) {
         enum kind kind = kind_of_type(m->signature->parameters[i]);
@@ -81,16 +80,6 @@ static void check_on_entry(struct compilation *c) {
     }
 }
 
-static void begin_body(struct compilation *c) {
-    const struct method *m = c->root->method;
-    c->is_reachable = true;
-    if (m->access & ACC_SYNCHRONIZED) {
-        lock_push_own(c);
-        gen_monitor_enter(c);
-    }
-    c->is_guarded = true;
-}
-
 /* ---- The entry in mid-loop: one more edge into the loop's head ---- */
 
 static struct label *add_loop_entry(struct compilation *c, uint32_t bci) {
@@ -115,12 +104,7 @@ static struct label *add_loop_entry(struct compilation *c, uint32_t bci) {
 static void start(struct compilation *c, struct method *m) {
     const struct plan *plan = walk_plan(c, m);
     if (!plan) compilation_refuse(c, UNVERIFIABLE);
-    bool keeps_lock = m->access & ACC_SYNCHRONIZED && !method_is_static(m);
-    c->lock_slot = keeps_lock ? plan->body->max_locals : NO_SLOT;
-    c->at = c->root = ARENA_NEW(&c->arena, struct activation, 1);
-    walk_begin(c, c->root, plan);
-    c->root->caller_scope = -1;
-    c->root->operands = plan->body->max_locals + keeps_lock;
+    walk_begin(c, c->root = ARENA_NEW(&c->arena, struct activation, 1), plan, 0);
     state_start(c, c->root->operands,
                 c->root->operands + plan->body->max_stack + SPARE_SLOTS + INLINING_SLOTS);
     x86_start(&c->a, &c->arena);
@@ -130,16 +114,14 @@ static void start(struct compilation *c, struct method *m) {
 static struct label *translate(struct compilation *c, int32_t loop_bci) {
     struct label *gap = open_frame(c), *body = x86_suspend(&c->a);
     struct label *loop_entry = loop_bci == AT_METHOD_ENTRY ? NULL : add_loop_entry(c, loop_bci);
-    unwind_add_handlers(c);
 
     x86_resume(&c->a, body);
     receive_arguments(c);
     const struct snapshot *on_entry = state_snapshot(c);
-    begin_body(c);
-    walk_blocks(c);
-    unwind_finish(c);
+    c->is_reachable = true;
+    walk_body(c);
 
-    c->is_guarded = false;
+    c->root->is_guarded = false;
     c->root->bci = 0;
     x86_resume(&c->a, gap);
     state_restore(c, on_entry);
@@ -171,7 +153,7 @@ NOINLINE static struct baseline_code attempt(struct compilation *c, struct metho
 
 struct baseline_code baseline_compile(struct thread *t, struct method *m, enum baseline_mode mode,
                                       int32_t loop_bci) {
-    struct compilation c = {.thread = t, .mode = mode};
+    struct compilation c = {.thread = t, .mode = mode, .arena.reserved = FIRST_CHUNK};
     struct object **mark = handle_mark(t);
     struct baseline_code code = attempt(&c, m, loop_bci);
     handle_release(t, mark);

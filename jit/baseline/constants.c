@@ -53,13 +53,19 @@ bool constant_fold_field(struct compilation *c, unsigned slots, const struct obj
     return true;
 }
 
-/* The root of a dynamic constant holds a box, if that is a primitive. */
+/* A primitive dynamic constant is in a box, whose class may not be loaded yet. */
+static void unbox(struct compilation *c, struct item *box, enum type type) {
+    x86_constant(&c->a, SCRATCH, (intptr_t)&library.box_value[type]);
+    x86_op(&c->a, X_MOVSXD, SCRATCH, at_offset(SCRATCH, 0));
+    access_load(c, type, NULL, at_index(box->is.reg, SCRATCH, 0, 0), 1);
+}
+
 static void load_unresolved(struct compilation *c, const struct instruction *in, enum type type) {
     int reg = link_load_anywhere(c, in);
     x86_op(&c->a, X_LOAD | X_WIDE, reg, at_offset(reg, 0));
     struct item *v = stack_result(c, 0, KIND_REF, reg);
     if (type != TYPE_REF)
-        access_load(c, type, v, at_offset(reg, library.box_value[type]), 1);
+        unbox(c, v, type);
     else if (c->at->method->holder->pool[in->operand].tag == CONSTANT_STRING)
         types_learn_exactly(v, core.string);
 }

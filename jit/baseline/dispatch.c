@@ -63,17 +63,27 @@ static struct guess guess_by_hierarchy(const struct call *call, struct class *bo
     return (struct guess){m->overridden ? NULL : m, NULL};
 }
 
-static struct guess guess_callee(struct compilation *c, const struct call *call,
-                                 struct class *bound) {
-    struct class *likely = profiling_likely_class(c, call->site);
-    if (likely && !class_is_subtype(likely, bound)) likely = NULL; /* seen under another caller */
+/* The callees to try, in order; a NULL method ends them. */
+struct guesses {
+    struct guess at[PROFILE_CLASSES];
+    bool rarely_misses[PROFILE_CLASSES];
+};
+
+/* A shared profile may have seen, under another caller, classes that cannot come here. */
+static struct guesses guess_callees(struct compilation *c, const struct call *call,
+                                    struct class *bound) {
+    struct forecast forecast = profiling_forecast(c, call->site);
     class_hierarchy_lock();
-    struct guess guess = guess_by_hierarchy(call, bound);
+    struct guesses guesses = {{guess_by_hierarchy(call, bound)}, {true}};
     class_hierarchy_unlock();
-    bool is_only_class = likely && !call->site->counts[1];
-    if (likely && (!guess.method || is_only_class))
-        return (struct guess){select_for(call, likely), likely};
-    return guess;
+    if (guesses.at[0].method && !forecast.is_single) return guesses;
+    for (int i = 0; i < PROFILE_CLASSES; i++) {
+        struct class *k = forecast.classes[i];
+        if (!k || !class_is_subtype(k, bound)) break;
+        guesses.at[i] = (struct guess){select_for(call, k), k};
+        guesses.rarely_misses[i] = forecast.rarely_misses[i];
+    }
+    return guesses;
 }
 
 /* ---- Calling ---- */
@@ -149,22 +159,35 @@ static struct label *guard(struct compilation *c, const struct call *call, struc
     return jump_ahead(c, CC_NOT_EQUAL);
 }
 
-static void inline_guarded(struct compilation *c, const struct call *call, struct guess guess) {
-    struct activation callee;
-    struct label *other = guard(c, call, guess);
-    inline_begin(c, &callee, guess.method, true);
-
-    struct slow_path path = slow_begin(c, other);
-    if (guess.class) profiling_object(c, call->site, call->receiver);
-    call_selected(c, call);
-    inline_return(c, &callee);
-    slow_abandon(c, path);
-
+/* Goes on along the path on which the guard has failed. */
+static void try_guess(struct compilation *c, const struct call *call, struct guess guess,
+                      struct outcome *outcome, bool rarely_misses) {
+    struct label *miss = guard(c, call, guess);
+    const struct snapshot *state = state_snapshot(c);
     if (guess.class) {
         profiling_count_class(c, call->site, guess.class);
         types_learn_exactly(call->receiver, guess.class);
     }
-    inline_body(c, &callee);
+    inline_body(c, outcome, guess.method);
+    state_restore(c, state);
+    c->state.pinned = 0;
+    c->is_reachable = true;
+    x86_bind_apart(&c->a, miss, c->is_cold = rarely_misses);
+}
+
+static void inline_guarded(struct compilation *c, const struct call *call,
+                           const struct guesses *guesses) {
+    struct outcome outcome;
+    inline_begin(c, &outcome, guesses->at[0].method, false);
+    for (int i = 0; i < PROFILE_CLASSES && !c->is_cold; i++) {
+        struct guess guess = guesses->at[i];
+        if (i && (!guess.method || !inline_is_wanted(c, guess.method))) break;
+        try_guess(c, call, guess, &outcome, guesses->rarely_misses[i]);
+    }
+    if (guesses->at[0].class) profiling_receiver(c, call->site, call->receiver);
+    call_selected(c, call);
+    inline_return(c, &outcome);
+    inline_end(c, &outcome);
 }
 
 static void call_unselected(struct compilation *c, const struct call *call) {
@@ -196,11 +219,13 @@ void dispatch_call(struct compilation *c, struct method *resolved, struct class 
         call_directly(c, m);
         return;
     }
-    struct guess guess = c->is_cold ? (struct guess){0} : guess_callee(c, &call, bound);
-    if (guess.method && inline_is_wanted(c, guess.method)) {
-        inline_guarded(c, &call, guess);
-    } else if (guess.method && guess.class && (site || class_is_interface(resolved->holder))) {
-        call_expecting(c, &call, guess);
+    struct guesses guesses = c->is_cold ? (struct guesses){0} : guess_callees(c, &call, bound);
+    struct guess first = guesses.at[0];
+    if (first.method && inline_is_wanted(c, first.method)) {
+        inline_guarded(c, &call, &guesses);
+    } else if (first.method && first.class && guesses.rarely_misses[0] &&
+               (site || class_is_interface(resolved->holder))) {
+        call_expecting(c, &call, first);
     } else {
         profiling_receiver(c, site, call.receiver);
         call_selected(c, &call);

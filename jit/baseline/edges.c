@@ -17,7 +17,7 @@ void edge_add(struct compilation *c, struct join *join, bool is_conditional) {
 
 static bool is_dead(const struct compilation *c, uint32_t block, uint32_t slot) {
     const struct activation *at = c->at;
-    if (slot == c->lock_slot) return false;
+    if (slot == at->lock) return false;
     uint32_t local = slot - at->locals;
     return local >= at->plan->body->max_locals || !at->plan->flow->blocks[block].kinds[local];
 }
@@ -187,24 +187,49 @@ void edge_enter_block(struct compilation *c, uint32_t block) {
 /* ---- Entering from nowhere ---- */
 
 struct place edge_place_of_local(struct compilation *c, uint32_t slot) {
+    const struct activation *at = c->at;
     struct place place = {.home = NO_HOME, .reg = NO_REGISTER, .facts = FACT_UNSIGNED};
-    const struct plan *plan = c->root->plan;
-    if (slot == c->lock_slot) place.facts |= FACT_NOT_NULL;
-    if (slot == 0 && plan->keeps_local_zero && !method_is_static(plan->method)) {
+    if (slot == at->lock) place.facts |= FACT_NOT_NULL;
+    if (slot == at->locals && at->plan->keeps_local_zero && !method_is_static(at->method)) {
         place.facts |= FACT_NOT_NULL;
-        place.class = plan->method->holder;
+        place.class = at->method->holder;
     }
     return place;
 }
 
+/* The callers' values keep their identity, and what is known of them on entry. Homes are only
+ * chosen: nothing is stored in them unless an exception comes. */
+void edge_fix_homes(struct compilation *c) {
+    struct activation *at = c->at;
+    const struct snapshot *now = state_snapshot(c);
+    state_clear(c, at->operands);
+    for (int has_home = true; has_home >= false; has_home--) {
+        for (uint32_t slot = 0; slot < at->operands; slot++) {
+            struct held held = now->slots[slot];
+            if (slot >= at->locals) held = (struct held){item_new(c, KIND_INT), {.home = NO_HOME}};
+            if (!held.value || (held.is.home != NO_HOME) != has_home) continue;
+            if (!has_home && !held.value->is_constant && !held.value->uses)
+                held.is.home = home_choose(c, slot);
+            held.is.reg = NO_REGISTER;
+            state_place(c, slot, held.value, held.is);
+        }
+    }
+    at->homes = state_snapshot(c);
+    state_restore(c, now);
+}
+
 void edge_assume_homes(struct compilation *c, const uint8_t *kinds) {
-    uint32_t count = c->root->operands, max_locals = c->root->plan->body->max_locals;
-    state_clear(c, count);
-    for (uint32_t slot = 0; slot < count; slot++) {
-        enum kind kind = slot == c->lock_slot ? KIND_REF : slot < max_locals ? kinds[slot] : 0;
+    const struct activation *at = c->at;
+    if (at->homes)
+        state_restore(c, at->homes);
+    else
+        state_clear(c, at->operands);
+    for (uint32_t slot = at->locals; slot < at->operands; slot++) {
+        enum kind kind = slot == at->lock ? KIND_REF : kinds[slot - at->locals];
+        slot_set(c, slot, NULL);
         if (!kind) continue;
         struct place place = edge_place_of_local(c, slot);
-        place.home = home_of_local(c, slot);
+        place.home = at->homes ? at->homes->slots[slot].is.home : home_of_local(c, slot);
         state_place(c, slot, item_new(c, kind), place);
     }
 }

@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-enum { ALIGNMENT = 16, SHORT_JUMP = 2, LONGEST_CHAIN = 16 };
+enum { ALIGNMENT = 16, SHORT_JUMP = 2, LONGEST_CHAIN = 16, STRIDE = 32 };
 
 struct label *x86_label(struct assembler *a) {
     struct label *label = ARENA_NEW(a->arena, struct label, 1);
@@ -33,15 +33,21 @@ struct label *x86_suspend(struct assembler *a) {
     return open;
 }
 
+static bool is_empty(const struct label *f) { return f->start == f->end; }
+
+static void open(struct assembler *a, struct label *label) {
+    label->start = a->size;
+    label->first_mark = a->marks.count;
+    a->current = label;
+}
+
 static void open_after(struct assembler *a, struct label *label, struct label *previous) {
     x86_suspend(a);
     label->previous = previous;
     label->next = previous->next;
     *(previous->next ? &previous->next->previous : &a->last) = label;
     previous->next = label;
-    label->start = a->size;
-    label->first_mark = a->marks.count;
-    a->current = label;
+    open(a, label);
 }
 
 void x86_start(struct assembler *a, struct arena *arena) {
@@ -60,7 +66,12 @@ void x86_bind_apart(struct assembler *a, struct label *label, bool cold) {
 }
 
 void x86_resume(struct assembler *a, struct label *suspended) {
-    open_after(a, x86_label(a), suspended);
+    if (!is_empty(suspended) || suspended->first_mark != suspended->end_mark) {
+        open_after(a, x86_label(a), suspended);
+        return;
+    }
+    x86_suspend(a);
+    open(a, suspended);
 }
 
 struct label *x86_detour(struct assembler *a, struct label *label) {
@@ -84,8 +95,6 @@ void x86_jump(struct assembler *a, enum condition condition, struct label *targe
 void x86_dead_end(struct assembler *a) { x86_jump(a, CC_DEAD_END, NULL); }
 
 /* ---- Finishing ---- */
-
-static bool is_empty(const struct label *f) { return f->start == f->end; }
 
 static struct label *follow(struct label *f) {
     for (int i = 0; i < LONGEST_CHAIN && is_empty(f) && !f->is_aligned; i++) {
@@ -187,18 +196,24 @@ static void put_jump(uint8_t *p, const struct label *f) {
     memcpy(p, &distance, sizeof distance);
 }
 
-static void settle_mark(uint8_t *code, struct mark *m) {
-    uint8_t *p = code + m->position;
+/* `p` is the place in the draft. */
+static void settle_mark(uint8_t *p, const uint8_t *code, const struct mark *m) {
     int32_t word;
     if (m->kind == MARK_RELATIVE) {
         memcpy(&word, p, sizeof word);
-        word -= low_address(p + sizeof word);
+        word -= low_address(code + m->position + sizeof word);
     } else if (m->kind == MARK_ADDRESS) {
         word = low_address(code + m->label->offset);
     } else {
         return;
     }
     memcpy(p, &word, sizeof word);
+}
+
+/* Most fragments are short, so they go in whole strides. What follows covers the excess. */
+static void copy_bytes(uint8_t *to, const uint8_t *from, const uint8_t *end) {
+    do memcpy(to, from, STRIDE);
+    while (to += STRIDE, (from += STRIDE) < end);
 }
 
 uint8_t *x86_finish(struct assembler *a, uint32_t *size) {
@@ -208,16 +223,17 @@ uint8_t *x86_finish(struct assembler *a, uint32_t *size) {
     *size = assign_offsets(a);
     uint8_t *code = code_allocate(*size);
     if (!code) return NULL;
+    uint8_t *draft = x86_reserve(a, *size + 2 * STRIDE) + STRIDE;
     for (struct label *f = a->first; f; f = f->next) {
-        if (f->is_aligned) pad(code + end_of(f->previous), f->offset - end_of(f->previous));
-        memcpy(code + f->offset, a->bytes + f->start, f->end - f->start);
-        if (f->jump_size) put_jump(code + end_of(f) - f->jump_size, f);
-        for (uint32_t i = f->first_mark; i < f->end_mark; i++) {
-            a->marks.at[i].position += f->offset - f->start;
-            settle_mark(code, &a->marks.at[i]);
+        if (f->is_aligned) pad(draft + end_of(f->previous), f->offset - end_of(f->previous));
+        copy_bytes(draft + f->offset, a->bytes + f->start, a->bytes + f->end);
+        if (f->jump_size) put_jump(draft + end_of(f) - f->jump_size, f);
+        for (struct mark *m = a->marks.at + f->first_mark; m < a->marks.at + f->end_mark; m++) {
+            m->position += f->offset - f->start;
+            settle_mark(draft + m->position, code, m);
         }
     }
-    return code;
+    return memcpy(code, draft, *size);
 }
 
 void x86_free(struct assembler *a) {

@@ -69,7 +69,12 @@ static void invoke_basic(struct compilation *c, const struct method *linker) {
     call_finish(c, linker->signature->result);
 }
 
-void gen_linker(struct compilation *c, const struct method *linker) {
+void gen_linker(struct compilation *c, struct method *linker) {
+    if (!library.handle_form || !library.form_entry || !library.member_method) {
+        if (!method_is_static(linker)) null_check(c, stack_peek(c, linker->argument_slots));
+        call_exactly(c, linker); /* those classes are not loaded yet */
+        return;
+    }
     if (linker->linker == LINKER_INVOKE_BASIC) {
         invoke_basic(c, linker);
         return;

@@ -6,6 +6,7 @@
 #include "jit/baseline/compilation.h"
 
 enum {
+    HOT_SIZE = 80,
     MOST_DEPTH = 8,
     MOST_INLINED = 1500, /* bytes of bytecode in one compilation; trivial methods are free */
 
@@ -15,13 +16,20 @@ enum {
     MOST_FORCED = 4000,
 };
 
-static bool is_small_enough(const struct compilation *c, const struct method *m) {
+/* Profiling code is soon replaced, so inlining there would not repay the compiler's time. */
+static uint32_t size_limit(struct compilation *c) {
+    if (c->mode == BASELINE_PROFILING) return TRIVIAL_SIZE;
+    const struct profile_site *site = profiling_site(c);
+    return !site ? SMALL_SIZE : profiling_is_hot(site) ? HOT_SIZE : TRIVIAL_SIZE;
+}
+
+static bool is_small_enough(struct compilation *c, const struct method *m) {
     uint32_t size = plan_size_of(m), depth = c->at->depth;
     if (size <= TRIVIAL_SIZE) return depth < MOST_FORCED_DEPTH;
     if (c->is_cold) return false;
     if (m->flags & METHOD_FORCE_INLINE)
         return size <= FORCED_SIZE && depth < MOST_FORCED_DEPTH && c->inlined_size < MOST_FORCED;
-    return size <= SMALL_SIZE && depth < MOST_DEPTH && c->inlined_size < MOST_INLINED;
+    return size <= size_limit(c) && depth < MOST_DEPTH && c->inlined_size < MOST_INLINED;
 }
 
 /* Lambda forms are shared by many handles, so one may well lead to itself without end in sight. */
@@ -31,21 +39,25 @@ static bool is_recursive(const struct compilation *c, const struct method *m) {
     return false;
 }
 
+/* A class that is not linked is not verified. */
 bool inline_is_wanted(struct compilation *c, struct method *m) {
-    if (m->access & ACC_SYNCHRONIZED || m->flags & (METHOD_DONT_INLINE | METHOD_LEAF)) return false;
+    if (m->flags & (METHOD_DONT_INLINE | METHOD_LEAF) || m->holder->state == CLASS_LOADED)
+        return false;
     if (!is_small_enough(c, m) || is_recursive(c, m) || policy_excludes(m)) return false;
     const struct plan *plan = walk_plan(c, m);
-    if (!plan || plan->body->handler_count || plan->flow->has_monitors) return false;
-    if (plan->blocks[0].throws || (plan->flow->has_loops && plan_has_side_entries(plan)))
-        return false;
-    uint32_t slots = plan->body->max_locals + plan->body->max_stack + SPARE_SLOTS;
+    if (!plan || plan->blocks[0].throws) return false;
+    if (plan_catches(plan) && (c->is_cold || c->mode == BASELINE_PROFILING)) return false;
+    if (plan->flow->has_loops && plan_has_side_entries(plan)) return false;
+    uint32_t slots = plan->body->max_locals + 1 + plan->body->max_stack + SPARE_SLOTS;
     return c->state.count + slots <= c->state.capacity;
 }
 
 static const struct step *take_sequel(struct compilation *c) {
     const struct step *step = walk_take(c, OP_IFEQ, OP_IFLE);
     if (!step) step = walk_take(c, OP_IFNULL, OP_IFNONNULL);
-    if (!step && c->at != c->root && !c->at->runs_on) step = walk_take(c, OP_IRETURN, OP_RETURN);
+    bool returns_cheaply =
+        c->at->outcome && !c->at->outcome->runs_on && !(c->at->method->access & ACC_SYNCHRONIZED);
+    if (!step && returns_cheaply) step = walk_take(c, OP_IRETURN, OP_RETURN);
     return step;
 }
 
@@ -57,54 +69,52 @@ static bool has_choices(const struct plan *plan) {
            only->end[-2].callee;
 }
 
-void inline_begin(struct compilation *c, struct activation *callee, struct method *m,
-                  bool is_guarded) {
-    const struct plan *plan = walk_plan(c, m);
-    walk_begin(c, callee, plan);
-    callee->caller = c->at;
-    callee->caller_scope = site_scope(c);
-    callee->depth = c->at->depth + 1;
-    callee->locals = c->state.count - m->argument_slots;
-    callee->operands = callee->locals + plan->body->max_locals;
-    if (has_choices(plan)) callee->sequel = take_sequel(c);
-    callee->runs_on = plan->flow->block_count == 1 && !is_guarded && !callee->sequel;
+void inline_begin(struct compilation *c, struct outcome *outcome, struct method *first,
+                  bool is_only_path) {
+    const struct plan *plan = walk_plan(c, first);
+    *outcome = (struct outcome){.sequel = has_choices(plan) ? take_sequel(c) : NULL};
+    outcome->runs_on = plan->flow->block_count == 1 && is_only_path && !outcome->sequel;
+}
+
+void inline_body(struct compilation *c, struct outcome *outcome, struct method *m) {
+    struct activation callee;
+    walk_begin(c, &callee, walk_plan(c, m), c->state.count - m->argument_slots);
+    callee.outcome = outcome;
     if (plan_size_of(m) > TRIVIAL_SIZE) c->inlined_size += plan_size_of(m);
+    if (!method_is_static(m) && !class_is_interface(m->holder))
+        types_learn(c->state.slots[callee.locals], m->holder);
+    walk_body(c);
+    c->at = callee.caller;
 }
 
 /* The result is on the caller's stack. */
-void inline_return(struct compilation *c, struct activation *callee) {
-    if (callee->sequel) {
+void inline_return(struct compilation *c, struct outcome *outcome) {
+    if (outcome->sequel) {
         uint32_t bci = c->at->bci;
-        walk_step(c, callee->sequel);
+        walk_step(c, outcome->sequel);
         if (c->is_reachable) edge_jump(c, c->at->block + 1);
         c->at->bci = bci;
-    } else if (!callee->runs_on) {
-        edge_add(c, &callee->exit, false);
+    } else if (!outcome->runs_on) {
+        edge_add(c, &outcome->exit, false);
     }
 }
 
-void inline_body(struct compilation *c, struct activation *callee) {
-    struct class *holder = callee->method->holder;
-    if (!method_is_static(callee->method) && !class_is_interface(holder))
-        types_learn(c->state.slots[callee->locals], holder);
-    c->state.count = callee->operands;
-    c->at = callee;
-    walk_blocks(c);
-    c->at = callee->caller;
-    edge_join(c, &callee->exit, false);
+void inline_end(struct compilation *c, struct outcome *outcome) {
+    edge_join(c, &outcome->exit, false);
 }
 
 /* ---- Returning ---- */
 
-static void leave_frame(struct compilation *c, enum kind kind) {
-    if (c->root->method->access & ACC_SYNCHRONIZED) {
-        c->is_guarded = false;
-        c->state.pinned = 0;
-        lock_push_own(c);
-        gen_monitor_exit(c);
-        c->is_guarded = true;
-    }
-    if (kind) item_copy_to(c, is_float(kind) ? XMM0 : RAX, stack_peek(c, slots_of(kind)));
+static void unlock(struct compilation *c) {
+    c->at->is_guarded = false;
+    c->state.pinned = 0;
+    lock_push_own(c);
+    gen_monitor_exit(c);
+    c->at->is_guarded = true;
+}
+
+static void leave_frame(struct compilation *c, const struct item *result) {
+    if (result) item_copy_to(c, is_float(result->kind) ? XMM0 : RAX, result);
     x86_plain(&c->a, X_LEAVE, 0);
     x86_plain(&c->a, X_RET, 0);
     x86_dead_end(&c->a);
@@ -113,17 +123,19 @@ static void leave_frame(struct compilation *c, enum kind kind) {
 
 void gen_return(struct compilation *c) {
     struct activation *at = c->at;
-    enum kind kind = kind_of_type(at->method->signature->result);
-    gen_narrow(c, at->method->signature->result);
-    if (at == c->root) {
-        leave_frame(c, kind);
+    enum type type = at->method->signature->result;
+    gen_narrow(c, type);
+    if (at->method->access & ACC_SYNCHRONIZED) unlock(c);
+    struct item *result = type == TYPE_VOID ? NULL : stack_peek(c, type_slots(type));
+    if (!at->caller) {
+        leave_frame(c, result);
         return;
     }
-    if (kind)
-        stack_keep(c, c->state.count - at->locals, stack_peek(c, slots_of(kind)));
+    if (result)
+        stack_keep(c, c->state.count - at->locals, result);
     else
         stack_drop(c, c->state.count - at->locals);
     c->at = at->caller;
-    inline_return(c, at);
+    inline_return(c, at->outcome);
     c->at = at;
 }

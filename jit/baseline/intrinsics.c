@@ -13,7 +13,7 @@ void intrinsic_finish(struct compilation *c, struct label *slow, struct method *
         stack_drop(c, m->argument_slots);
     else
         stack_result(c, m->argument_slots, kind_of_type(m->signature->result), result);
-    struct slow_path path = slow_begin(c, slow);
+    struct bookmark path = slow_begin(c, slow);
     state_restore(c, before);
     call_exactly(c, m);
     slow_end(c, path, NO_REGISTER);
@@ -78,7 +78,7 @@ static bool copy_array(struct compilation *c, struct method *m) {
 }
 
 static bool refers_to(struct compilation *c) {
-    if (!gc.weak_reads_are_plain) return false;
+    if (!baseline_stubs.reads_weak_plainly) return false;
     int reference = item_load(c, stack_peek(c, 2));
     access_encode(c, SCRATCH, stack_peek(c, 1));
     x86_op(&c->a, X_CMP, SCRATCH, at_offset(reference, library.reference.referent));

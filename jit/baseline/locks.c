@@ -3,10 +3,10 @@
 #include "jit/baseline/compilation.h"
 
 void lock_push_own(struct compilation *c) {
-    if (c->lock_slot == NO_SLOT)
-        constant_push_root(c, 0, c->root->method->holder->mirror);
+    if (c->at->lock == NO_SLOT)
+        constant_push_root(c, 0, c->at->method->holder->mirror);
     else
-        stack_push(c, c->state.slots[c->lock_slot]);
+        stack_push(c, c->state.slots[c->at->lock]);
 }
 
 /* Both flip the thread's bits, and the lock must be free before the one and after the other. */

@@ -92,7 +92,6 @@ static void choose_state(struct compilation *c, const struct snapshot *before,
                 place_slot(c, slot, before->slots[slot], usage[slot], pass & 1);
 }
 
-/* Only the compiled method's own loops can have side entries. */
 static void assume_entry(struct compilation *c, uint32_t head) {
     const struct block *block = &c->at->plan->flow->blocks[head];
     edge_assume_homes(c, block->kinds);
@@ -130,9 +129,8 @@ static void hand_over(struct compilation *c) {
 }
 
 static void add_poll(struct compilation *c, struct label *poll) {
-    struct slow_path path = slow_begin(c, poll);
+    struct bookmark path = slow_begin(c, poll);
     bool can_leave = c->at == c->root && c->state.count == c->root->operands;
-    c->is_guarded = false; /* neither entry throws */
     if (c->mode == BASELINE_PLAIN) {
         site_call_runtime(c, ENTRY_POLL, NO_ARGUMENTS);
     } else {
@@ -140,7 +138,6 @@ static void add_poll(struct compilation *c, struct label *poll) {
         site_call_runtime(c, ENTRY_LOOP, ARGUMENTS(item_of_address(c->root->method), bci));
         if (can_leave) hand_over(c);
     }
-    c->is_guarded = true;
     slow_end(c, path, NO_REGISTER);
 }
 

@@ -34,8 +34,7 @@ static void decode(struct plan *plan, struct step *steps) {
         for (uint32_t bci = block->start; block->reachable && bci < block->end; steps++) {
             struct instruction in = steps->in = instruction_at(plan->body->bytecode, bci);
             if (has_target(in.opcode)) steps->target = plan_block_at(plan, in.operand);
-            if (is_between(in.opcode, OP_INVOKEVIRTUAL, OP_INVOKEINTERFACE) &&
-                !pool_needs_call_site(plan->method->holder, in.operand))
+            if (is_between(in.opcode, OP_INVOKEVIRTUAL, OP_INVOKEINTERFACE))
                 steps->callee = pool_peek_method(plan->method, in.operand, in.opcode);
             bci = in.next;
         }

@@ -46,6 +46,10 @@ static inline bool plan_has_calls(const struct plan *plan, uint32_t first, uint3
     return plan->blocks[end].calls_before > plan->blocks[first].calls_before;
 }
 
+static inline bool plan_catches(const struct plan *plan) {
+    return plan->body->handler_count || plan->method->access & ACC_SYNCHRONIZED;
+}
+
 static inline uint32_t plan_size_of(const struct method *m) {
     return m->code_attribute ? read_u4(m->code_attribute + 4) : UINT32_MAX;
 }

@@ -2,7 +2,8 @@
 #include "jit/baseline/compilation.h"
 
 enum {
-    DOMINANCE = 8,     /* a class is likely if it outnumbers all others so many times */
+    RARITY = 10,       /* classes are rare if together they come once in so many runs */
+    HOT_RUNS = 300,    /* of a call, while its method was being profiled */
     ENOUGH_RUNS = 100, /* of a branch, for a way that it never took to be called rare */
 };
 
@@ -93,14 +94,31 @@ void profiling_test_null(struct compilation *c, struct profile_site *site, const
 
 /* ---- Using a profile ---- */
 
-struct class *profiling_likely_class(struct compilation *c, const struct profile_site *site) {
-    if (!site || c->mode != BASELINE_COUNTING) return NULL;
-    struct profile_site seen = *site;
-    int best = seen.counts[1] > seen.counts[0];
-    uint64_t rest = (uint64_t)seen.counts[!best] + seen.others;
-    return seen.counts[best] > DOMINANCE * rest ? (struct class *)(uintptr_t)seen.classes[best]
-                                                : NULL;
+static uint64_t runs_of(const struct profile_site *site) {
+    return (uint64_t)site->counts[0] + site->counts[1] + site->others;
 }
+
+struct forecast profiling_forecast(struct compilation *c, const struct profile_site *site) {
+    struct forecast forecast = {0};
+    if (!site || c->mode != BASELINE_COUNTING) return forecast;
+    struct profile_site seen = *site;
+    uint64_t runs = runs_of(&seen), left = runs;
+    for (int i = 0, best = seen.counts[1] > seen.counts[0]; i < PROFILE_CLASSES; i++, best ^= 1) {
+        if (2 * (uint64_t)seen.counts[best] < left || RARITY * left <= runs) break;
+        left -= seen.counts[best];
+        forecast.classes[i] = (struct class *)(uintptr_t)seen.classes[best];
+        forecast.rarely_misses[i] = RARITY * left <= runs;
+        forecast.is_single = !i && !left;
+    }
+    return forecast;
+}
+
+struct class *profiling_likely_class(struct compilation *c, const struct profile_site *site) {
+    struct forecast forecast = profiling_forecast(c, site);
+    return forecast.rarely_misses[0] ? forecast.classes[0] : NULL;
+}
+
+bool profiling_is_hot(const struct profile_site *call) { return runs_of(call) >= HOT_RUNS; }
 
 bool profiling_is_rare(const struct compilation *c, const struct profile_site *site, bool taken) {
     if (!site || c->mode != BASELINE_COUNTING) return false;

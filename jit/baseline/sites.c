@@ -55,8 +55,7 @@ void site_add(struct compilation *c) {
 struct code *site_make_code(struct compilation *c, uint8_t *start, uint32_t size) {
     const struct assembler *a = &c->a;
     uint32_t counts[MARK_FAULT + 1] = {0};
-    for (const struct label *f = a->first; f; f = f->next)
-        for (uint32_t i = f->first_mark; i < f->end_mark; i++) counts[a->marks.at[i].kind]++;
+    for (size_t i = 0; i < a->marks.count; i++) counts[a->marks.at[i].kind]++; /* pruned ones too */
     if (!counts[MARK_SITE]) c->scopes.count = c->maps.count = 0;
 
     struct code *code =
@@ -161,34 +160,38 @@ void aside_end(struct compilation *c, struct label *resume) {
     x86_bind(&c->a, back);
 }
 
-struct slow_path slow_begin(struct compilation *c, struct label *label) {
-    struct slow_path path = {state_snapshot(c), x86_detour(&c->a, label), c->state.pinned,
-                             c->is_cold};
-    c->is_cold = true;
+struct bookmark bookmark_make(struct compilation *c) {
+    return (struct bookmark){state_snapshot(c), x86_suspend(&c->a), c->state.pinned, c->is_cold,
+                             c->is_reachable};
+}
+
+void bookmark_return(struct compilation *c, struct bookmark bookmark) {
+    state_restore(c, bookmark.state);
+    x86_resume(&c->a, bookmark.resume);
+    c->state.pinned = bookmark.pinned;
+    c->is_cold = bookmark.is_cold;
+    c->is_reachable = bookmark.is_reachable;
+}
+
+struct bookmark slow_begin(struct compilation *c, struct label *label) {
+    struct bookmark path = bookmark_make(c);
+    x86_bind_apart(&c->a, label, c->is_cold = true);
     return path;
 }
 
-void slow_abandon(struct compilation *c, struct slow_path path) {
-    state_restore(c, path.state);
-    c->state.pinned = path.pinned;
-    c->is_cold = path.was_cold;
-    c->is_reachable = true;
-    x86_resume(&c->a, path.resume);
-}
-
-void slow_end(struct compilation *c, struct slow_path path, int result) {
+void slow_end(struct compilation *c, struct bookmark path, int result) {
     struct item returned = item_of_register(KIND_LONG, RAX);
     if (result != NO_REGISTER) moves_add(c, in_register(result), &returned);
     moves_add_conforming(c, NULL, path.state);
     moves_emit(c);
     struct label *back = jump_ahead(c, CC_ALWAYS);
-    slow_abandon(c, path);
+    bookmark_return(c, path);
     x86_bind(&c->a, back);
 }
 
 void slow_call(struct compilation *c, struct label *label, enum entry entry,
                struct arguments arguments, int result) {
-    struct slow_path path = slow_begin(c, label);
+    struct bookmark path = slow_begin(c, label);
     site_call_runtime(c, entry, arguments);
     slow_end(c, path, result);
 }

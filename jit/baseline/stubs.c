@@ -2,11 +2,17 @@
  * a direct call reaches them. None reaches a safepoint. */
 #include "jit/baseline/stubs.h"
 
+#include "base/options.h"
 #include "jit/baseline/state.h"
 #include "jit/profile.h"
 #include "vm/runtime/code.h"
 
 #include <pthread.h>
+
+OPTION(BOOL, inline_fast_paths, "BaselineInlinesGC", true, "jit",
+       "Baseline code allocates and runs barriers inline, where the collector declares how");
+OPTION(BOOL, use_extensions, "BaselineUsesExtensions", true, "jit",
+       "Baseline code uses instructions beyond SSE2, where the processor has them");
 
 struct baseline_stubs baseline_stubs;
 
@@ -148,14 +154,22 @@ static void *assemble(void (*routine)(struct assembler *a)) {
     return start;
 }
 
-static bool is_prepared;
-
-static void prepare(void) {
-    struct baseline_stubs *s = &baseline_stubs;
+static void choose_forms(struct baseline_stubs *s) {
+    s->bumps = option_inline_fast_paths && gc.bump_for_size;
+    s->reads_weak_plainly = option_inline_fast_paths && gc.weak_reads_are_plain;
+    s->barrier = option_inline_fast_paths ? gc.barrier : GC_BARRIER_CALL;
+    if (!option_use_extensions) return;
     s->has_bmi2 = __builtin_cpu_supports("x86-64-v3");
     s->has_fma = __builtin_cpu_supports("fma");
     s->has_popcnt = __builtin_cpu_supports("popcnt");
     s->has_sse4 = __builtin_cpu_supports("sse4.1");
+}
+
+static bool is_prepared;
+
+static void prepare(void) {
+    struct baseline_stubs *s = &baseline_stubs;
+    choose_forms(s);
     is_prepared = baseline_entries_prepare(s->entries) && (s->unwind = runtime_jump(stub_unwind)) &&
                   (s->find_itable = assemble(find_itable)) &&
                   (s->is_subtype = assemble(is_subtype)) && (s->select = assemble(select_method)) &&

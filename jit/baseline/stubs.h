@@ -2,6 +2,7 @@
 #ifndef WINNOW_BASELINE_STUBS_H
 #define WINNOW_BASELINE_STUBS_H
 
+#include "gc/gc.h"
 #include "jit/runtime.h"
 
 enum entry {
@@ -50,6 +51,10 @@ struct baseline_stubs {
 
     /* r11: a struct profile_site. The second raises no count above one. */
     void *count_class, *note_class;
+
+    /* The collector's shapes, as far as code may inline them. */
+    bool bumps, reads_weak_plainly;
+    enum gc_barrier_kind barrier;
 
     /* What the processor can do. BMI2 here includes tzcnt and lzcnt. */
     bool has_bmi2, has_popcnt, has_sse4, has_fma;

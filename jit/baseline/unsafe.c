@@ -33,9 +33,9 @@ static void get_maybe_referent(struct compilation *c, const struct request *r) {
 }
 
 static void get(struct compilation *c, const struct request *r) {
-    bool may_be_weak =
-        r->type == TYPE_REF && !gc.weak_reads_are_plain &&
-        (!r->offset->is_constant || r->offset->constant == library.reference.referent);
+    bool may_be_weak = r->type == TYPE_REF && !baseline_stubs.reads_weak_plainly &&
+                       (!r->offset->is_constant || !library.reference.referent ||
+                        r->offset->constant == library.reference.referent);
     if (may_be_weak) {
         get_maybe_referent(c, r);
     } else if (r->type == TYPE_BOOLEAN) {
@@ -113,7 +113,8 @@ static void swap(struct compilation *c, const struct request *r, bool gives_foun
     if (r->type != TYPE_REF)
         swap_number(c, r, gives_found);
     else
-        (gc.barrier == GC_BARRIER_CALL ? swap_by_call : swap_reference)(c, r, gives_found);
+        (baseline_stubs.barrier == GC_BARRIER_CALL ? swap_by_call : swap_reference)(c, r,
+                                                                                    gives_found);
 }
 
 static void update(struct compilation *c, const struct request *r, uint32_t opcode) {

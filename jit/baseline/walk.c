@@ -11,9 +11,21 @@ const struct plan *walk_plan(struct compilation *c, struct method *m) {
     return c->plans = plan;
 }
 
-void walk_begin(struct compilation *c, struct activation *at, const struct plan *plan) {
-    *at = (struct activation){.plan = plan, .method = plan->method};
-    at->joins = ARENA_NEW(&c->arena, struct join, plan->flow->block_count);
+void walk_begin(struct compilation *c, struct activation *at, const struct plan *plan,
+                uint32_t locals) {
+    struct method *m = plan->method;
+    uint32_t end = locals + plan->body->max_locals;
+    bool keeps_lock = m->access & ACC_SYNCHRONIZED && !method_is_static(m);
+    *at = (struct activation){.caller = c->at,
+                              .plan = plan,
+                              .method = m,
+                              .joins = ARENA_NEW(&c->arena, struct join, plan->flow->block_count),
+                              .locals = locals,
+                              .operands = end + keeps_lock,
+                              .lock = keeps_lock ? end : NO_SLOT,
+                              .depth = c->at ? c->at->depth + 1 : 0,
+                              .caller_scope = c->at ? site_scope(c) : -1};
+    c->at = at;
 }
 
 const struct step *walk_take(struct compilation *c, int first, int last) {
@@ -56,7 +68,7 @@ static void push_double(struct compilation *c, double d) {
 
 /* A jump to a return returns at once, so that results which are constants stay so. */
 static void go_to(struct compilation *c, uint32_t block) {
-    bool is_cheap = c->at != c->root || !(c->root->method->access & ACC_SYNCHRONIZED);
+    bool is_cheap = !(c->at->method->access & ACC_SYNCHRONIZED);
     if (is_cheap && is_between(c->at->plan->blocks[block].steps->in.opcode, OP_IRETURN, OP_RETURN))
         gen_return(c);
     else
@@ -135,7 +147,7 @@ void walk_step(struct compilation *c, const struct step *step) {
     }
 }
 
-void walk_blocks(struct compilation *c) {
+static void walk_blocks(struct compilation *c) {
     struct activation *at = c->at;
     for (uint32_t i = 0; i < at->plan->flow->block_count; i++) {
         const struct block *block = &at->plan->flow->blocks[i];
@@ -149,4 +161,19 @@ void walk_blocks(struct compilation *c) {
         for (at->step = steps->steps; c->is_reachable && at->step < steps->end; at->step++)
             walk_step(c, at->step);
     }
+}
+
+void walk_body(struct compilation *c) {
+    struct activation *at = c->at;
+    c->state.count = at->operands;
+    if (at->lock != NO_SLOT) slot_set(c, at->lock, c->state.slots[at->locals]);
+    unwind_add_handlers(c);
+    if (at->method->access & ACC_SYNCHRONIZED) {
+        c->state.pinned = 0;
+        lock_push_own(c);
+        gen_monitor_enter(c);
+    }
+    at->is_guarded = true;
+    walk_blocks(c);
+    unwind_add_catchers(c);
 }

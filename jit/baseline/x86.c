@@ -5,13 +5,15 @@
 
 enum { LONGEST_INSTRUCTION = 16, FIRST_CAPACITY = 4096 };
 
-static uint8_t *begin(struct assembler *a) {
-    if (unlikely(a->size + LONGEST_INSTRUCTION > a->capacity)) {
-        a->capacity = MAX(2 * a->capacity, FIRST_CAPACITY);
+uint8_t *x86_reserve(struct assembler *a, uint32_t size) {
+    if (unlikely(a->size + size > a->capacity)) {
+        a->capacity = MAX(2 * (a->size + size), FIRST_CAPACITY);
         a->bytes = xrealloc(a->bytes, a->capacity);
     }
     return a->bytes + a->size;
 }
+
+static uint8_t *begin(struct assembler *a) { return x86_reserve(a, LONGEST_INSTRUCTION); }
 
 static void end(struct assembler *a, const uint8_t *p) { a->size = p - a->bytes; }
 

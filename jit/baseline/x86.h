@@ -123,6 +123,7 @@ struct assembler {
 
 /* ---- Instructions ---- */
 
+uint8_t *x86_reserve(struct assembler *a, uint32_t size); /* room past the last byte */
 void x86_op(struct assembler *a, uint32_t opcode, int reg, struct operand operand);
 void x86_unary(struct assembler *a, uint32_t opcode, struct operand operand);
 void x86_plain(struct assembler *a, uint32_t opcode, int reg);

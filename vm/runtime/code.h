@@ -46,7 +46,8 @@ struct site {
     uint32_t state; /* its compiler's own */
 };
 
-/* An access that may fault on a null reference, and where to go on if it does. */
+/* An access that may fault on a null reference, and where to go on if it does. One that only has to
+ * throw may instead have a site one byte into it, from which the VM then seems to be called. */
 struct fault {
     uint32_t pc, handler;
 };

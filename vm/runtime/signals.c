@@ -1,5 +1,6 @@
 /* The signals that are the VM's own. A fault in compiled code may be an implicit null check; any
  * other is a crash, which crash.c reports. */
+#include "vm/runtime/exceptions.h"
 #include "vm/runtime/frame.h"
 #include "vm/runtime/internal.h"
 
@@ -8,21 +9,30 @@
 
 enum { NULL_PAGE_END = 64 * KB };
 
-static void on_fault(int number, siginfo_t *info, void *context) {
-    greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs, *pc = &registers[REG_RIP];
-    if (number == SIGSEGV && (uintptr_t)info->si_addr < NULL_PAGE_END) {
-        const void *handler = code_fault_handler((const void *)*pc);
-        if (handler) {
-            *pc = (greg_t)handler;
-            return;
-        }
+/* False if the instruction is no implicit null check. code.h has the two kinds. */
+static bool divert_null_access(greg_t *registers) {
+    const uint8_t *pc = (const uint8_t *)registers[REG_RIP];
+    const void *handler = code_fault_handler(pc);
+    const struct code *code = code_at(pc);
+    if (!handler && code && code_site(code, pc + 1)) {
+        *(const void **)(registers[REG_RSP] -= sizeof pc) = pc + 1;
+        registers[REG_R12] = (greg_t)throw_null_pointer;
+        handler = stub_call_runtime;
     }
+    if (handler) registers[REG_RIP] = (greg_t)handler;
+    return handler != NULL;
+}
+
+static void on_fault(int number, siginfo_t *info, void *context) {
+    greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
+    bool is_near_null = number == SIGSEGV && (uintptr_t)info->si_addr < NULL_PAGE_END;
+    if (is_near_null && divert_null_access(registers)) return;
     signal(number, SIG_DFL); /* the signal comes again when we return, and ends the process */
     static atomic_flag reported = ATOMIC_FLAG_INIT;
     if (atomic_flag_test_and_set(&reported))
         sleep(2); /* for the report of the first fault, unless this one is in that report */
     else
-        crash_report(info, (const void *)*pc, (void *const *)registers[REG_RBP]);
+        crash_report(info, (const void *)registers[REG_RIP], (void *const *)registers[REG_RBP]);
     raise(number);
 }
 

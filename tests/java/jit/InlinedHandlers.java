@@ -1,0 +1,70 @@
+// tags: checked stress comp
+/** Small methods with handlers and locks, nested in hot callers, where exceptions start late. */
+public class InlinedHandlers {
+    interface Shape { int sides(int[] data, int i); }
+    record Guarded(int extra) implements Shape {
+        public synchronized int sides(int[] data, int i) { return data[i] + extra; }
+    }
+    record Forgiving(int fallback) implements Shape {
+        public int sides(int[] data, int i) {
+            try {
+                return data[i];
+            } catch (IndexOutOfBoundsException e) {
+                return fallback + i;
+            }
+        }
+    }
+    record Late() implements Shape {
+        public int sides(int[] data, int i) { return 100 / i; }
+    }
+
+    static final Object lock = new Object();
+    static int cleanups;
+
+    static int withCleanup(Shape shape, int[] data, int i) {
+        try {
+            return shape.sides(data, i);
+        } finally {
+            cleanups++;
+        }
+    }
+
+    static boolean isEven(Shape shape, int[] data, int i) {
+        synchronized (lock) {
+            return withCleanup(shape, data, i) % 2 == 0;
+        }
+    }
+
+    static synchronized int retry(int[] data, int i) {
+        for (;; i--) {
+            try {
+                return data[i];
+            } catch (ArrayIndexOutOfBoundsException e) {
+                Kit.sink = new int[100];
+            }
+        }
+    }
+
+    static long outer(Shape shape, int[] data, int i) {
+        String before = "x" + i;
+        double weight = i * 0.5;
+        long sum = i;
+        try {
+            sum += 1000L * before.length() + retry(data, i);
+            if (isEven(shape, data, i)) weight += 3;
+            sum *= 7;
+        } catch (RuntimeException e) {
+            sum += e.getClass().getName().length();
+        }
+        Kit.check(!Thread.holdsLock(lock) && !Thread.holdsLock(shape) && !Thread.holdsLock(InlinedHandlers.class),
+                  "every lock is released");
+        return sum + (long) weight + before.hashCode();
+    }
+
+    public static void main(String[] args) {
+        Shape[] shapes = {new Guarded(3), new Forgiving(9), new Guarded(4), new Late()};
+        int[] data = {2, 7, 1, 8, 2, 8};
+        Kit.show("tame", Kit.warm(20_000, i -> outer(shapes[i % 3], data, i % 6)));
+        Kit.show("wild", Kit.warm(6000, i -> outer(shapes[i % 4], i % 11 == 0 ? null : data, i % 9)), cleanups);
+    }
+}
