@@ -10,7 +10,8 @@ struct replay_match {
 };
 
 /* Compiles what -XX:ReplayAdvice names, waits for all of it, and turns adaptive compilation off.
- * Without that flag it does nothing and returns false. A safepoint; it does not throw. */
+ * Without that flag it does nothing and returns false. A safepoint; it does not throw. It may be
+ * called again, when more classes have been loaded. */
 bool replay_compile(struct thread *t, struct replay_match *match);
 
 /* What should not happen in a timed iteration. All are totals since the VM started. */

@@ -88,7 +88,7 @@ final class Job {
         paths.addAll(ownFiles());
         for (Path path : paths) {
             boolean isFolder = Files.isDirectory(path);
-            for (Path file : isFolder ? Folders.find(path, "**", Integer.MAX_VALUE) : List.of(path)) {
+            for (Path file : isFolder ? Folders.find(path, "**.class", Integer.MAX_VALUE) : List.of(path)) {
                 parts.append(file).append(Files.size(file)).append(Files.getLastModifiedTime(file).toMillis());
             }
         }

@@ -22,7 +22,7 @@ import winnow.Statistics;
  * clean, System.gc(), start, THE WORK, stop, validate, complete, latency
  * </pre>
  *
- * Under replay the advice is compiled between the first and the second.
+ * Under replay the advice is compiled between the first and the second, or before an only one.
  */
 final class Runner {
     /** What --json writes of this job; docs/measuring.md has the keys. */
@@ -51,7 +51,7 @@ final class Runner {
         setUp();
         boolean valid = true;
         do {
-            if (times.size() == 1) {
+            if (times.size() == 1 || times.isEmpty() && !callback.isWarmup()) {
                 replay();
             }
             valid &= iterate();
@@ -91,8 +91,9 @@ final class Runner {
             String counts = match.matched() + " of " + match.advised() + " methods";
             System.out.println("===== Replay compiled " + counts + " =====");
             if (match.isPoor()) {
-                System.err.println("dacapo-lite: warning: only " + counts + " in the advice matched;"
-                        + " was it recorded for this workload, with these jars?");
+                System.err.println("dacapo-lite: warning: only " + counts + " in the advice matched; "
+                        + (times.isEmpty() ? "give -n 2, so that the classes are loaded first"
+                                : "was it recorded for this workload, with these jars?"));
             }
             record.put("replay", Map.of("advised", match.advised(), "matched", match.matched()));
         });
