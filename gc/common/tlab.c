@@ -4,7 +4,6 @@
 
 #include "gc/common/stress.h"
 
-#define PIECE (16 * KB)
 #define SMALLEST (1 * KB)
 #define LARGEST (512 * KB) /* big enough that threads seldom share a cache line of cards */
 
@@ -45,7 +44,7 @@ struct object *tlab_allocate(struct mutator *m, struct space *space, size_t size
     if (size > left && (left > t->last_size / WASTE_DIVISOR || !refill(t, space, size)))
         return allocate_outside(space, size);
 
-    char *limit = MIN(t->bump.cursor + size + stress_limit_buffer(PIECE), t->end);
+    char *limit = MIN(t->bump.cursor + size + stress_limit_buffer(TLAB_PIECE), t->end);
     if (limit > t->bump.limit) {
         space_zero(space, t->bump.limit, (size_t)(limit - t->bump.limit));
         stress_count((size_t)(limit - t->bump.limit));

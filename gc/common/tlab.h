@@ -20,8 +20,13 @@ struct tlab_mutator {
 
 enum { TLAB_ANY_SIZE = 1 << 30 }; /* for gc_interface.any_size_bump_limit */
 
+enum { TLAB_PIECE = 16 * 1024, TLAB_INTO_SECOND_LEVEL = 2 };
+
+/* The prefetch brings in the next piece while this one is used, so that zeroing will not wait. */
 ALWAYS_INLINE struct object *tlab_try_allocate(struct gc_mutator *m, size_t size) {
-    return bump_allocate(&((struct tlab_mutator *)m)->bump, size);
+    struct object *object = bump_allocate(&((struct tlab_mutator *)m)->bump, size);
+    if (object) __builtin_prefetch((char *)object + TLAB_PIECE, 0, TLAB_INTO_SECOND_LEVEL);
+    return object;
 }
 
 struct object *tlab_allocate(struct mutator *m, struct space *space, size_t size); /* or NULL */
