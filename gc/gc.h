@@ -27,6 +27,7 @@ struct gc_mutator {
 struct gc_bump {
     uint32_t cursor, limit; /* offsets of two addresses in the struct gc_mutator */
     uint32_t bytes;         /* the size, rounded up as the collector needs */
+    uint32_t prefetch;      /* if not 0, it pays to prefetch so many bytes past the object */
 };
 
 enum gc_barrier_kind {

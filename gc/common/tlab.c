@@ -62,5 +62,6 @@ void tlab_retire(struct mutator *m) {
 
 bool tlab_bump_for_size(size_t size, struct gc_bump *bump) {
     *bump = bump_shape(offsetof(struct tlab_mutator, bump), size);
+    bump->prefetch = TLAB_PIECE;
     return size <= TLAB_ANY_SIZE;
 }

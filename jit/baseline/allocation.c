@@ -18,6 +18,7 @@ static void bump(struct compilation *c, struct gc_bump shape, struct operand end
     x86_op(a, X_CMP | X_WIDE, SCRATCH, in_mutator(shape.limit));
     x86_jump(a, CC_ABOVE, slow);
     x86_op(a, X_STORE | X_WIDE, SCRATCH, in_mutator(shape.cursor));
+    if (shape.prefetch) x86_unary(a, X_PREFETCH_L2, at_offset(end.base, shape.prefetch));
 }
 
 static void take_from_collector(struct compilation *c, int reg, struct item size,

@@ -49,7 +49,7 @@ enum {
     X_JUMP = 4 * X_DIGIT | 0xff, X_SET = X_BYTE | X_0F | 0x90,
     X_SHL = 4 * X_DIGIT | 0xd3, X_SHR = 5 * X_DIGIT | 0xd3, X_SAR = 7 * X_DIGIT | 0xd3,
     X_STORE8_IMMEDIATE = 0xc6, X_CMP8_IMMEDIATE = 7 * X_DIGIT | 0x80, X_TEST8_IMMEDIATE = 0xf6,
-    X_PREFETCH = X_DIGIT | X_0F | 0x18,
+    X_PREFETCH_L2 = 2 * X_DIGIT | X_0F | 0x18,
 
     /* Scalars, with X_F3 for a float or X_F2 for a double. */
     X_FLOAD = X_0F | 0x10, X_FSTORE = X_0F | 0x11, X_FROM_INTEGER = X_0F | 0x2a,
