@@ -49,9 +49,12 @@ def draw_curves(axes: Any, figure: Figure, panel: Panel, names: list[str]) -> No
         if is_log:
             scale("log")
             label_logarithms(axis)
+    if figure.marked:  # every heap has its place, even one at which nothing passed
+        axes.dataLim.update_from_data_x(list(figure.ticks), ignore=False)
+        axes.autoscale_view(scaley=False)
     low, high = axes.get_xlim()
     if figure.ticks:
-        shown = {x: label for x, label in figure.ticks.items() if figure.marked or low <= x <= high}
+        shown = {x: label for x, label in figure.ticks.items() if low <= x <= high}
         axes.set_xticks(list(shown), list(shown.values()))
         axes.xaxis.set_minor_locator(matplotlib.ticker.NullLocator())
 
@@ -93,7 +96,7 @@ def lay_out(figure: Figure, names: list[str]) -> Any:
         axes = page.add_subplot(rows, columns, number + 1, title=panel.title)
         (draw_bars if panel.stacked else draw_curves)(axes, figure, panel, names)
         if figure.from_zero and not figure.log_y:
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, 103 if figure.percent else None)
         axes.set_xlabel(figure.x_label if number + columns >= count else "")
         axes.set_ylabel(figure.y_label if number % columns == 0 else "")
     page.tight_layout(rect=(0, 0, 1, height / (height + legend_height)))

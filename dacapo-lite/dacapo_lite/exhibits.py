@@ -35,6 +35,7 @@ class Figure:
     log_x: bool = False
     log_y: bool = False
     from_zero: bool = True
+    percent: bool = False  # the y axis runs to 100
     marked: bool = True  # each point has a marker and an interval
 
 

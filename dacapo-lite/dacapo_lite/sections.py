@@ -18,6 +18,7 @@ Summary = dict[tuple[str, float], Estimate]
 Histogram = list[tuple[float, int]]
 
 TAILS = {2: "50%", 10: "90%", 100: "99%", 1000: "99.9%", 10_000: "99.99%"}  # by one in how many
+BUSY = 0.5  # of one processor
 UNSETTLED = ("compiled.baseline", "compiled.llvm", "deoptimizations", "classes.defined",
              "cpu.interpreting")
 
@@ -202,8 +203,8 @@ def pause_section(r: Results) -> Section:
         "Pauses",
         "All pauses in the timed iterations of all invocations. Here and below, a figure shows the "
         "smallest heap at which the most configurations passed; the tables have every heap.",
-        [Figure("pauses", "Distribution of pauses", "Pause (ms)", "Pauses no longer (%)", panels,
-                log_x=True, marked=False)],
+        [Figure("pauses", "Distribution of pauses", "Pause (ms)", "Cumulative share (%)", panels,
+                log_x=True, marked=False, percent=True)],
         [Table("pauses", "Percentiles of pauses (ms)", [
             "workload", "configuration", heap_heading(r), "pauses", *TAILS.values(), "longest"],
             rows)])
@@ -254,7 +255,7 @@ def utilization_section(r: Results) -> Section:
         "The least share of any window of time that lies outside pauses, as a mean over "
         "invocations; higher is better.",
         [Figure("utilization", "Minimum mutator utilization", "Window (ms)", "Utilization (%)",
-                panels, log_x=True, marked=False)],
+                panels, log_x=True, marked=False, percent=True)],
         [point_table(r, "utilization", "Minimum mutator utilization (%), by window", {
             f"{window} ms": {point: utilization(runs, window) for point, runs in r.passed.items()
                              if runs[0]["statistics"]} for window in (1, 10, 100, 1000)})])
@@ -332,6 +333,8 @@ def warnings(r: Results) -> Iterator[str]:
     if len({(result["machine"]["processor"], result["machine"]["processors"])
             for _, result in r.runs}) > 1:
         yield "The runs come from more than one kind of machine."
+    if busy := sum(result["others_cpu_seconds"] > BUSY * result["seconds"] for _, result in r.runs):
+        yield f"Other programs were using the machine during {busy} of the {len(r.runs)} runs."
     replayed = [result["measured"] for run, result in r.runs
                 if run.configuration.replay and result["status"] == PASSED]
     if any((matched_share(measured) or 0) < 80 for measured in replayed):

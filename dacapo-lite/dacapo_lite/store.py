@@ -15,7 +15,8 @@ from dacapo_lite.harness import Configuration, Work
 from dacapo_lite.plan import Plan
 
 FORMAT = 1
-RESULT_KEYS = ("status", "command", "seconds", "vm", "machine", "measured")
+RESULT_KEYS = ("status", "command", "started", "seconds", "others_cpu_seconds", "vm", "machine",
+               "measured")
 
 
 def settings(work: Work, c: Configuration) -> Json:

@@ -72,10 +72,12 @@ def perform(plan: Plan, run: Run, results: Store) -> harness.Outcome:
     configuration = run.configuration
     flags = [f"-XX:ReplayAdvice={results.advice_path(plan, run.work)}"] * configuration.replay
     started = datetime.now(timezone.utc).isoformat(timespec="seconds")
+    others = vms.others_cpu_seconds()
     outcome = harness.invoke(configuration, run.work, run.heap_mb, plan.timeout, flags)
     results.save(run, {
         "status": outcome.status, "exit_code": outcome.exit_code, "command": outcome.command,
         "started": started, "seconds": round(outcome.seconds, 3), "machine": vms.machine(),
+        "others_cpu_seconds": round(max(0, vms.others_cpu_seconds() - others), 2),
         "vm": asdict(vms.identify(configuration.program)), "measured": outcome.measured,
     }, outcome.output)
     return outcome

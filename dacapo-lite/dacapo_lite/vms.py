@@ -87,6 +87,12 @@ def collector_flags(program: str, collector: str | None) -> list[str]:
     raise Mistake(f"HotSpot has no collector {collector}; it has {', '.join(HOTSPOT_COLLECTORS)}")
 
 
+def others_cpu_seconds() -> float:
+    """A clock of the machine's CPU time, less that of this process and its ended children."""
+    user, nice, system = Path("/proc/stat").read_text().split()[1:4]
+    return (int(user) + int(nice) + int(system)) / os.sysconf("SC_CLK_TCK") - sum(os.times()[:4])
+
+
 @functools.cache
 def machine() -> Json:
     model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)

@@ -43,6 +43,7 @@ def invent(run: Run) -> Json:
     return {
         "status": "out-of-memory" if fails else "passed", "command": ["vm", ODD], "seconds": 1,
         "started": "2026-01-01T00:00:00+00:00", "vm": {"name": "VM", "version": "1", "build": "b"},
+        "others_cpu_seconds": 2 if fails else 0,
         "machine": dict.fromkeys(("host", "processor", "processors", "memory_mb", "kernel"), "x"),
         "measured": {} if fails else {
             "time_ms": time, "cpu_ms": time, "threads": 1, "peak_resident_kb": 2048,
@@ -94,7 +95,8 @@ class Report(Case):
         results.save_plan(PLAN)
         for run in store.runs(PLAN):
             results.save(run, invent(run), "")
-        self.assertIn("1 out-of-memory", self.execute(COMMAND, "report", "."))
+        self.assertRegex(self.execute(COMMAND, "report", "."),
+                         "1 out-of-memory.\nOther programs .* during 1 of the 24 runs")
         self.check_numbers()
         figures = self.check_files()
         seen = self.browse(self.folder / "report/index.html")
