@@ -5,14 +5,13 @@
  *
  * A full profile slows code down, and most methods wait long for LLVM or never get there. So once
  * its profile is mature a method is compiled again, to code that only counts. Code counts down, and
- * comes here with a tick each time it reaches zero. A call counts as COUNT_CALL loop iterations.
- *
- * Invariant: a method's entry is that of its highest version for AT_METHOD_ENTRY, if it has one. */
+ * comes here with a tick each time it reaches zero. A call counts as COUNT_CALL loop iterations. */
 #include "base/options.h"
 #include "jit/baseline/baseline.h"
 #include "jit/jit.h"
 #include "jit/llvm/optimizer.h"
 #include "jit/profile.h"
+#include "jit/replay.h"
 #include "jit/tiering.h"
 #include "vm/bytecode/body.h"
 #include "vm/class/loader.h"
@@ -37,13 +36,16 @@ enum {
     MOST_CALLS_PER_TICK = 2048,
     LONG_LOOP = 4000,   /* iterations per call, beyond which a frame is worth moving in mid-loop */
     MOST_DISCARDS = 24, /* after which a method keeps its baseline code */
+    FROZEN_PERIOD = 1009, /* a prime, so that the ticks come at each loop of a nest in turn */
     MOST_LOOP_ENTRIES = 4,
     MOST_LOOP_MISSES = 32,
     NEVER = INT32_MAX,
 };
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* never held over a safepoint */
+/* Under replay, code is plain until the advice has been compiled, and nothing is compiled after. */
+static _Atomic enum { ADAPTIVE, AWAITING_ADVICE, FROZEN } regime;
 
+static bool gathers_profile(void) { return option_stop_at_level > 1 && regime == ADAPTIVE; }
 static bool optimizes(void) { return option_stop_at_level >= 4; }
 
 static struct tiering *tiering_of(struct method *m) {
@@ -55,52 +57,6 @@ static struct tiering *tiering_of(struct method *m) {
     made->no_baseline = m->flags & METHOD_LEAF || policy_excludes(m);
     made->no_optimizer = made->no_baseline || !optimizes();
     return atomic_compare_exchange_strong(&profile->tiering, &r, made) ? made : r;
-}
-
-/* ---- Versions ---- */
-
-static struct version best_locked(const struct tiering *r, int32_t bci) {
-    struct version best = {.entry = stub_interpret, .tier = TIER_INTERPRETED};
-    for (const struct version *v = r->versions; v; v = v->next)
-        if (v->bci == bci && v->tier > best.tier) best = *v;
-    return best;
-}
-
-static struct version best_version(const struct tiering *r, int32_t bci) {
-    pthread_mutex_lock(&lock);
-    struct version best = best_locked(r, bci);
-    pthread_mutex_unlock(&lock);
-    return best;
-}
-
-static void add_version(struct tiering *r, int32_t bci, void *entry, enum tier tier) {
-    struct version *v = xmalloc(sizeof *v);
-    pthread_mutex_lock(&lock);
-    *v = (struct version){entry, bci, tier, r->versions};
-    r->versions = v;
-    r->method->entry = best_locked(r, AT_METHOD_ENTRY).entry;
-    pthread_mutex_unlock(&lock);
-}
-
-/* The tier of the baseline frame that has just ticked. One that is not listed has been retired. */
-static enum tier tier_of_caller(struct thread *t, const struct tiering *r) {
-    struct cursor c;
-    CHECK(cursor_first(&c, t) && c.code, "a tick came from no compiled frame");
-    enum tier tier = TIER_COUNTING;
-    pthread_mutex_lock(&lock);
-    for (const struct version *v = r->versions; v; v = v->next)
-        if (code_at(v->entry) == c.code) tier = v->tier;
-    pthread_mutex_unlock(&lock);
-    return tier;
-}
-
-static bool has_optimized_loop(const struct tiering *r) {
-    bool found = false;
-    pthread_mutex_lock(&lock);
-    for (const struct version *v = r->versions; v; v = v->next)
-        found |= v->tier == TIER_OPTIMIZED && v->bci != AT_METHOD_ENTRY;
-    pthread_mutex_unlock(&lock);
-    return found;
 }
 
 /* ---- Thresholds, in the units of tiering.count ---- */
@@ -117,7 +73,7 @@ static bool waits_for_optimizer(void) { return !option_background || option_comp
 
 /* The baseline code that it should run now. Waiting for LLVM makes counting code pointless. */
 static enum tier baseline_tier(const struct tiering *r) {
-    if (option_stop_at_level == 1) return TIER_COUNTING;
+    if (!gathers_profile()) return TIER_COUNTING;
     bool skips = waits_for_optimizer() && !r->no_optimizer;
     return r->count >= mature_at() && !skips ? TIER_COUNTING : TIER_PROFILING;
 }
@@ -125,6 +81,7 @@ static enum tier baseline_tier(const struct tiering *r) {
 /* So that a tick comes at the next threshold, and now and then after the last. */
 static int32_t next_period(const struct tiering *r) {
     uint64_t longest = (uint64_t)MOST_CALLS_PER_TICK * COUNT_CALL;
+    if (regime == FROZEN) return FROZEN_PERIOD;
     if (r->count >= mature_at() && r->no_optimizer) return NEVER;
     uint64_t goal = r->count < mature_at() ? mature_at() : optimize_at(r);
     return (int32_t)(r->count < goal ? MIN(goal - r->count, longest) : longest);
@@ -148,24 +105,29 @@ static double collect_counts(struct tiering *r) {
 
 /* ---- Compiling ---- */
 
-static void compile_baseline(struct thread *t, struct tiering *r, enum tier tier, int32_t bci) {
-    if (r->no_baseline || atomic_exchange(&r->compiling, true)) return;
-    enum baseline_mode mode = option_stop_at_level == 1 ? BASELINE_PLAIN
-                              : tier == TIER_COUNTING   ? BASELINE_COUNTING
-                                                        : BASELINE_PROFILING;
+static bool compile_baseline(struct thread *t, struct tiering *r, enum baseline_mode mode,
+                             int32_t bci) {
+    if (r->no_baseline) return false;
+    enum tier tier = mode == BASELINE_PROFILING ? TIER_PROFILING : TIER_COUNTING;
     struct baseline_code code = baseline_compile(t, r->method, mode, bci);
-    if (code.entry) {
-        if (code.loop_entry) add_version(r, bci, code.loop_entry, tier);
-        add_version(r, AT_METHOD_ENTRY, code.entry, tier);
-    } else {
-        r->no_baseline = true;
-        announce_refusal(r->method, "baseline", code.refusal);
-    }
+    if (code.loop_entry) versions_add(r, bci, code.loop_entry, tier);
+    if (code.entry) versions_add(r, AT_METHOD_ENTRY, code.entry, tier);
+    if (!code.entry) announce_refusal(r->method, "baseline", code.refusal);
+    r->no_baseline = !code.entry;
+    return code.entry != NULL;
+}
+
+/* Other threads that tick meanwhile go on with the code that they have. */
+static void improve_baseline(struct thread *t, struct tiering *r, enum tier tier, int32_t bci) {
+    if (versions_best(r, bci).tier >= tier || atomic_exchange(&r->compiling, true)) return;
+    enum baseline_mode mode = tier == TIER_COUNTING ? BASELINE_COUNTING : BASELINE_PROFILING;
+    compile_baseline(t, r, gathers_profile() ? mode : BASELINE_PLAIN, bci);
     r->compiling = false;
 }
 
 static void optimize(struct thread *t, struct tiering *r, int32_t bci, double work) {
-    if (r->no_optimizer || best_version(r, bci).tier == TIER_OPTIMIZED) return;
+    if (r->no_optimizer || regime != ADAPTIVE || versions_best(r, bci).tier == TIER_OPTIMIZED)
+        return;
     if (waits_for_optimizer())
         queue_compile_now(t, r, bci);
     else
@@ -181,10 +143,10 @@ static bool is_long_loop(const struct tiering *r) {
 /* Where LLVM should enter, for a tick at this loop. Each entry costs a whole compilation, so a
  * frame first gets some time to reach one that exists. */
 static int32_t choose_entry(struct tiering *r, int32_t bci) {
-    bool has_entry = best_version(r, AT_METHOD_ENTRY).tier == TIER_OPTIMIZED;
+    bool has_entry = versions_best(r, AT_METHOD_ENTRY).tier == TIER_OPTIMIZED;
     if (!has_entry && (!is_long_loop(r) || r->loop_entries >= MOST_LOOP_ENTRIES))
         return AT_METHOD_ENTRY;
-    bool patient = has_optimized_loop(r) || !is_long_loop(r);
+    bool patient = versions_has_optimized_loop(r) || !is_long_loop(r);
     return patient && ++r->loop_misses < MOST_LOOP_MISSES ? AT_METHOD_ENTRY : bci;
 }
 
@@ -196,15 +158,15 @@ static void *tick(struct thread *t, struct tiering *r, int32_t bci, enum tier ow
     int32_t at = in_loop && own < tier && (own == TIER_INTERPRETED || is_long_loop(r))
                      ? bci
                      : AT_METHOD_ENTRY;
-    if (best_version(r, at).tier < tier) compile_baseline(t, r, tier, at);
+    if (regime != FROZEN) improve_baseline(t, r, tier, at);
 
     if (r->count >= optimize_at(r)) {
         int32_t entry = in_loop ? choose_entry(r, bci) : AT_METHOD_ENTRY;
-        if (entry == bci || !has_optimized_loop(r) || r->loop_entries >= MOST_LOOP_ENTRIES)
+        if (entry == bci || !versions_has_optimized_loop(r) || r->loop_entries >= MOST_LOOP_ENTRIES)
             optimize(t, r, entry, work);
     }
 
-    struct version best = best_version(r, bci);
+    struct version best = versions_best(r, bci);
     if (!in_loop || best.tier <= own) return NULL;
     r->loop_entries += best.tier == TIER_OPTIMIZED;
     r->loop_misses = 0;
@@ -217,7 +179,9 @@ void policy_call_tick(struct thread *t, struct method *m) {
 
 void *policy_loop_tick(struct thread *t, struct method *m, int32_t bci) {
     struct tiering *r = tiering_of(m);
-    return tick(t, r, bci, bci == AT_METHOD_ENTRY ? TIER_PROFILING : tier_of_caller(t, r), 0);
+    struct cursor caller;
+    CHECK(cursor_first(&caller, t) && caller.code, "a tick came from no compiled frame");
+    return tick(t, r, bci, versions_tier_of(r, caller.code), 0);
 }
 
 /* ---- The interpreter's hooks. It counts calls and loops as one. ---- */
@@ -251,30 +215,16 @@ static void *loop_is_hot(struct thread *t, struct method *m, uint32_t bci) {
 
 void policy_install(struct method *m, int32_t bci, void *entry) {
     struct tiering *r = tiering_of(m);
-    add_version(r, bci, entry, TIER_OPTIMIZED);
+    versions_add(r, bci, entry, TIER_OPTIMIZED);
     r->loop_misses = 0;
 }
 
-static bool is_retired(const struct version *v, int32_t bci, const void *entry) {
-    return v->tier == TIER_COUNTING || (v->bci == bci && v->entry == entry);
-}
-
 /* The counting code goes too, so that the profile learns what has changed. */
-void policy_uninstall(struct method *m, int32_t bci, void *entry) {
+void policy_uninstall(struct method *m, UNUSED int32_t bci, void *entry) {
     struct tiering *r = tiering_of(m);
-    pthread_mutex_lock(&lock);
-    for (struct version **link = &r->versions, *v; (v = *link);) {
-        if (is_retired(v, bci, entry)) {
-            *link = v->next;
-            free(v);
-        } else {
-            link = &v->next;
-        }
-    }
-    m->entry = best_locked(r, AT_METHOD_ENTRY).entry;
+    versions_retire(r, entry, regime == ADAPTIVE);
     r->count = 0;
     r->no_optimizer |= ++r->discards >= MOST_DISCARDS;
-    pthread_mutex_unlock(&lock);
     collect_counts(r);
 }
 
@@ -283,6 +233,26 @@ uint64_t policy_calls(const struct method *m) {
     const struct tiering *r = profile ? profile->tiering : NULL;
     if (!r) return (uint64_t)MAX(0, compiler.first_countdown - m->countdown) / COUNT_CALL;
     return r->calls + (uint64_t)MAX(0, (int64_t)r->call_period - profile->call_countdown);
+}
+
+/* ---- Replay's side ---- */
+
+void policy_await_advice(void) { regime = AWAITING_ADVICE; }
+void policy_freeze(void) { regime = FROZEN; }
+
+void policy_set_calls(struct method *m, uint64_t calls) {
+    struct tiering *r = tiering_of(m);
+    collect_counts(r);
+    r->calls = calls;
+}
+
+bool policy_compile_settled(struct thread *t, struct method *m, int32_t bci, bool counts) {
+    return compile_baseline(t, tiering_of(m), counts ? BASELINE_COUNTING : BASELINE_SETTLED, bci);
+}
+
+void policy_compile_optimized(struct thread *t, struct method *m, int32_t bci) {
+    struct tiering *r = tiering_of(m);
+    if (!r->no_optimizer) queue_compile_now(t, r, bci);
 }
 
 /* ---- Starting ---- */
@@ -297,7 +267,9 @@ const char *jit_mode(void) {
 char *jit_init(const struct intrinsic *intrinsics, size_t count) {
     if (option_stop_at_level > 4) return xstrdup("-XX:TieredStopAtLevel must be from 0 to 4");
     char *complaint = commands_check();
-    if (complaint || (complaint = announce_open()) || !compiles()) return complaint;
+    if (!complaint) complaint = announce_open();
+    if (!complaint) complaint = replay_init(compiles());
+    if (complaint || !compiles()) return complaint;
     intrinsics_declare(intrinsics, count);
     int32_t calls = MIN(option_baseline_threshold, option_compile_threshold / 4);
     compiler = (struct compiler){

@@ -20,20 +20,26 @@ struct profile *profile_of(struct method *m) {
     return atomic_compare_exchange_strong(&m->profile, &profile, made) ? made : profile;
 }
 
-static bool is_switch(int opcode) { return opcode == OP_TABLESWITCH || opcode == OP_LOOKUPSWITCH; }
-
-static bool has_site(int opcode) {
-    return (opcode >= OP_IFEQ && opcode <= OP_IF_ACMPNE) || opcode == OP_IFNULL ||
-           opcode == OP_IFNONNULL || is_switch(opcode) ||
-           (opcode >= OP_INVOKEVIRTUAL && opcode <= OP_INVOKEDYNAMIC) || opcode == OP_CHECKCAST ||
-           opcode == OP_INSTANCEOF || opcode == OP_AASTORE;
+enum profile_kind profile_kind_of(int opcode) {
+    switch (opcode) {
+    case OP_IFEQ ... OP_IF_ACMPNE:
+    case OP_IFNULL:
+    case OP_IFNONNULL: return PROFILE_BRANCH;
+    case OP_TABLESWITCH:
+    case OP_LOOKUPSWITCH: return PROFILE_SWITCH;
+    case OP_INVOKEVIRTUAL ... OP_INVOKEDYNAMIC:
+    case OP_CHECKCAST:
+    case OP_INSTANCEOF:
+    case OP_AASTORE: return PROFILE_TYPES;
+    default: return PROFILE_NONE;
+    }
 }
 
 static struct profile_site site_of(const struct method *m, const struct instruction *in) {
     struct profile_site site;
     memset(&site, 0, sizeof site);
     site.bci = in->bci;
-    if (is_switch(in->opcode))
+    if (profile_kind_of(in->opcode) == PROFILE_SWITCH)
         site.cases = (uintptr_t)allocate(m, (in->extra + 1) * sizeof(uint32_t));
     return site;
 }
@@ -47,7 +53,7 @@ void profile_add_sites(struct method *m) {
     uint32_t count = 0;
     for (uint32_t bci = 0; bci < body->length;) {
         struct instruction in = instruction_at(body->bytecode, bci);
-        if (has_site(in.opcode)) found[count++] = site_of(m, &in);
+        if (profile_kind_of(in.opcode) != PROFILE_NONE) found[count++] = site_of(m, &in);
         bci = in.next;
     }
     struct profile_site *sites =

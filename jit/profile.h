@@ -7,6 +7,9 @@
 
 enum { PROFILE_CLASSES = 2 };
 
+enum profile_kind { PROFILE_NONE, PROFILE_BRANCH, PROFILE_SWITCH, PROFILE_TYPES };
+enum profile_kind profile_kind_of(int opcode);
+
 /* For each conditional branch, switch, call, checkcast, instanceof and aastore. */
 struct profile_site {
     uint32_t bci;

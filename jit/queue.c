@@ -7,6 +7,7 @@
 #include "base/options.h"
 #include "base/os.h"
 #include "jit/llvm/optimizer.h"
+#include "jit/replay.h"
 #include "jit/tiering.h"
 #include "vm/runtime/thread.h"
 
@@ -82,6 +83,7 @@ static void serve(UNUSED void *argument) {
         int32_t bci;
         struct tiering *r = await_request(t, &bci);
         struct object **mark = handle_mark(t);
+        replay_begin_inlining(r->method, bci);
         const char *refusal = unavailable ? unavailable : optimizer_compile(t, r->method, bci);
         handle_release(t, mark);
         if (refusal) {

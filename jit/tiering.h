@@ -1,5 +1,5 @@
-/* What the files of the tiering policy share: policy.c decides, queue.c runs the optimizer,
- * commands.c reads -XX:CompileCommand, and announce.c tells the user. */
+/* What the files of the tiering policy share: policy.c decides, versions.c keeps the code, queue.c
+ * runs the optimizer, commands.c reads -XX:CompileCommand, and announce.c tells the user. */
 #ifndef WINNOW_TIERING_H
 #define WINNOW_TIERING_H
 
@@ -18,7 +18,7 @@ struct version {
 /* The policy's record of a method. Its counts race, and may lose updates. */
 struct tiering {
     struct method *method;
-    struct version *versions; /* guarded by policy.c's lock */
+    struct version *versions; /* versions.c's own */
     uint64_t calls, loops;
     uint64_t count; /* of both, weighted, since it last began to gather a profile */
     int32_t call_period, loop_period; /* what its baseline code's countdowns were last set to */
@@ -35,6 +35,28 @@ struct tiering {
     bool by_merit; /* it is served only while it is hot enough to pay */
     enum { IDLE, QUEUED, IN_PROGRESS } state;
 };
+
+/* ---- versions.c. Any thread may call these, and none reaches a safepoint. ---- */
+
+struct version versions_best(const struct tiering *r, int32_t bci); /* maybe TIER_INTERPRETED */
+void versions_add(struct tiering *r, int32_t bci, void *entry, enum tier tier);
+void versions_retire(struct tiering *r, const void *entry, bool with_counting);
+void versions_each(const struct tiering *r, void (*fn)(const struct version *v, void *argument),
+                   void *argument);
+bool versions_has_optimized_loop(const struct tiering *r);
+
+/* Of baseline code. What is not listed is counting code that has been retired. */
+enum tier versions_tier_of(const struct tiering *r, const struct code *code);
+
+/* ---- policy.c, for replay ---- */
+
+void policy_await_advice(void); /* from now on, compile only plain baseline code */
+void policy_freeze(void);       /* from now on, compile only what is asked for below */
+void policy_set_calls(struct method *m, uint64_t calls);
+
+/* Both wait, and are safepoints. Only code that `counts` can hand a frame over in mid-loop. */
+bool policy_compile_settled(struct thread *t, struct method *m, int32_t bci, bool counts);
+void policy_compile_optimized(struct thread *t, struct method *m, int32_t bci);
 
 /* ---- queue.c ---- */
 

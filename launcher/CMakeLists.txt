@@ -14,7 +14,7 @@ add_custom_command(
 
 add_library(jvm SHARED arguments.c create.c foreign.c java_home.c
             ${CMAKE_CURRENT_BINARY_DIR}/imports.c)
-target_link_libraries(jvm PRIVATE base gc vm jit classlib ffi m pthread)
+target_link_libraries(jvm PRIVATE base gc vm jit classlib ffi m pthread z)
 
 # The soname, libjvm.so, is what binds the JDK's libraries to this VM.
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -29,6 +29,8 @@ EXPORT void winnow_print_help(FILE *out) {
     gc_print_help(out);
 }
 
+EXPORT _Noreturn void winnow_exit(int status) { classlib_exit(status); }
+
 static bool has_launcher(const JavaVMInitArgs *given) {
     for (jint i = 0; i < given->nOptions; i++)
         if (!strcmp(given->options[i].optionString, "-Dsun.java.launcher=SUN_STANDARD"))

@@ -132,7 +132,6 @@ int main(int argc, char **argv) {
         print_help(help);
     }
 
-    /* A compiler may still be at work in libLLVM, whose destructors must therefore not run. */
-    fcloseall();
-    _exit(status);
+    void (*end_process)(int) = need(open_library(folder, "libjvm.so"), "winnow_exit");
+    end_process(status);
 }

@@ -83,8 +83,7 @@ static total_list read_totals(void) {
     add_total("compiled.llvm", jit.llvm_compilations, &list);
     add_total("deoptimizations", jit.deoptimizations, &list);
     add_total("classes.defined", jit.classes_defined, &list);
-    if (jit.interpreting_nanos >= 0)
-        add_total("cpu.interpreting", (uint64_t)jit.interpreting_nanos, &list);
+    add_total("cpu.interpreting", (uint64_t)jit.interpreting_nanos, &list);
     add_total("GC", heap.cycles, &list);
     return list;
 }

@@ -16,6 +16,7 @@
 #include "classlib/lang/thread.h"
 #include "classlib/natives.h"
 #include "classlib/reflect.h"
+#include "jit/replay.h"
 #include "vm/runtime/calls.h"
 #include "vm/runtime/exceptions.h"
 #include "vm/runtime/heap.h"
@@ -42,6 +43,7 @@ char *classlib_init(const char *java_home, const char *vm_version) {
 
 void classlib_exit(int status) {
     gc_finish();
+    if (!replay_save() && !status) status = 1;
     fcloseall(); /* unlike fflush(NULL), it waits for no thread that is reading a stream */
     _exit(status);
 }

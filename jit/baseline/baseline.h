@@ -12,8 +12,11 @@ enum baseline_mode {
      * what the profile has never seen (an edge, a class, a null), so its hot paths pay nothing. */
     BASELINE_COUNTING,
 
-    BASELINE_PLAIN, /* neither; for -XX:TieredStopAtLevel=1 */
+    BASELINE_SETTLED, /* uses the profile, but neither counts nor records; for replay */
+    BASELINE_PLAIN,   /* has no use for a profile at all; for -XX:TieredStopAtLevel=1 */
 };
+
+static inline bool baseline_counts(enum baseline_mode mode) { return mode <= BASELINE_COUNTING; }
 
 struct baseline_code {
     void *entry;         /* NULL if the method was refused */

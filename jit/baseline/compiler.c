@@ -70,7 +70,7 @@ static void check_on_entry(struct compilation *c) {
         x86_op(a, X_CMP | X_WIDE, RSP, IN_THREAD(stack_limit));
         x86_jump(a, CC_BELOW, slow);
     }
-    if (c->mode != BASELINE_PLAIN) {
+    if (baseline_counts(c->mode)) {
         x86_unary(a, X_DEC, at_address(&profile_of(c->root->method)->call_countdown));
         x86_jump(a, CC_SIGN, slow);
         slow_call(c, slow, ENTRY_COUNTED_PROLOGUE, ARGUMENTS(item_of_address(c->root->method)),

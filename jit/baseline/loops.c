@@ -131,7 +131,7 @@ static void hand_over(struct compilation *c) {
 static void add_poll(struct compilation *c, struct label *poll) {
     struct bookmark path = slow_begin(c, poll);
     bool can_leave = c->at == c->root && c->state.count == c->root->operands;
-    if (c->mode == BASELINE_PLAIN) {
+    if (!baseline_counts(c->mode)) {
         site_call_runtime(c, ENTRY_POLL, NO_ARGUMENTS);
     } else {
         struct item bci = item_of_constant(KIND_INT, can_leave ? (int)c->at->bci : AT_METHOD_ENTRY);
@@ -173,7 +173,7 @@ void loop_repeat(struct compilation *c, struct join *head) {
     struct assembler *a = &c->a;
     moves_add_conforming(c, NULL, head->state);
     moves_emit(c);
-    if (c->mode != BASELINE_PLAIN) {
+    if (baseline_counts(c->mode)) {
         x86_unary(a, X_DEC, at_address(&profile_of(c->root->method)->loop_countdown));
         x86_jump(a, CC_SIGN, head->poll);
     }

@@ -14,7 +14,7 @@ struct profile_site *profiling_site(struct compilation *c) {
 }
 
 bool profiling_is_counting(const struct compilation *c, const uint32_t *counter) {
-    return counter && (c->mode == BASELINE_PROFILING || !*counter);
+    return counter && baseline_counts(c->mode) && (c->mode == BASELINE_PROFILING || !*counter);
 }
 
 void profiling_count(struct compilation *c, uint32_t *counter) {
@@ -29,7 +29,7 @@ void profiling_count(struct compilation *c, uint32_t *counter) {
 
 /* For a class that the code knows. It takes its place in the site now, with a count of 0. */
 void profiling_count_class(struct compilation *c, struct profile_site *site, struct class *k) {
-    if (!site) return;
+    if (!site || !baseline_counts(c->mode)) return;
     uint32_t address = low_address(k), i = 0;
     while (i < PROFILE_CLASSES && site->classes[i] && site->classes[i] != address) i++;
     if (i < PROFILE_CLASSES) site->classes[i] = address;
@@ -38,7 +38,7 @@ void profiling_count_class(struct compilation *c, struct profile_site *site, str
 
 /* Has the site anything left to learn about classes? */
 static bool is_open(const struct compilation *c, const struct profile_site *site) {
-    return site && (c->mode == BASELINE_PROFILING || !site->others);
+    return site && baseline_counts(c->mode) && (c->mode == BASELINE_PROFILING || !site->others);
 }
 
 /* The class is in SCRATCH2. */
@@ -82,7 +82,7 @@ void profiling_test_null(struct compilation *c, struct profile_site *site, const
                          struct label *null) {
     if (has_fact(v, FACT_NOT_NULL)) return;
     x86_rr(&c->a, X_TEST | X_WIDE, v->is.reg, v->is.reg);
-    if (!site || site->saw_null) {
+    if (!site || site->saw_null || !baseline_counts(c->mode)) {
         x86_jump(&c->a, CC_EQUAL, null);
         return;
     }
@@ -100,7 +100,7 @@ static uint64_t runs_of(const struct profile_site *site) {
 
 struct forecast profiling_forecast(struct compilation *c, const struct profile_site *site) {
     struct forecast forecast = {0};
-    if (!site || c->mode != BASELINE_COUNTING) return forecast;
+    if (!site || c->mode == BASELINE_PROFILING) return forecast;
     struct profile_site seen = *site;
     uint64_t runs = runs_of(&seen), left = runs;
     for (int i = 0, best = seen.counts[1] > seen.counts[0]; i < PROFILE_CLASSES; i++, best ^= 1) {
@@ -121,6 +121,6 @@ struct class *profiling_likely_class(struct compilation *c, const struct profile
 bool profiling_is_hot(const struct profile_site *call) { return runs_of(call) >= HOT_RUNS; }
 
 bool profiling_is_rare(const struct compilation *c, const struct profile_site *site, bool taken) {
-    if (!site || c->mode != BASELINE_COUNTING) return false;
+    if (!site || c->mode == BASELINE_PROFILING) return false;
     return !(taken ? site->taken : site->not_taken) && site->taken + site->not_taken >= ENOUGH_RUNS;
 }

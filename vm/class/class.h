@@ -224,6 +224,8 @@ struct class {
     const uint8_t *file; /* the class file, on the C heap; NULL for arrays and primitives */
     struct member_table field_table, method_table;
 
+    uint64_t fingerprint; /* for the compilers, which compute it; 0 until then */
+
     struct layout layout;
     uint32_t mirror_size; /* with the statics */
     uint32_t vtable_length;

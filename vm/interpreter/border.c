@@ -2,6 +2,7 @@
  *
  * Each entry pushes a record whose one instruction returns to C, so that returning from a method
  * needs no test of where it was called from. */
+#include "base/os.h"
 #include "vm/interpreter/interpreter.h"
 #include "vm/interpreter/state.h"
 #include "vm/jni/native.h"
@@ -10,6 +11,28 @@
 #include "vm/runtime/stubs.h"
 
 #include <string.h>
+
+/* ---- The time spent between the borders. The clock is read only once somebody has asked. ---- */
+
+static _Atomic bool is_timed;
+static _Atomic int64_t total_nanos;
+
+int64_t interpreter_nanos(void) {
+    is_timed = true;
+    return total_nanos;
+}
+
+static NOINLINE bool switch_clock(struct thread *t, bool runs) {
+    int64_t now = os_nanos(), since = t->interpreting_since;
+    if (since) total_nanos += now - since;
+    t->interpreting_since = runs ? now : 0;
+    return since != 0;
+}
+
+/* Returns whether the thread's clock ran before. */
+static inline bool run_clock(struct thread *t, bool runs) {
+    return unlikely(atomic_load_explicit(&is_timed, memory_order_relaxed)) && switch_clock(t, runs);
+}
 
 /* ---- Inward ---- */
 
@@ -29,10 +52,12 @@ static union slot pop_entry(struct thread *t, const struct frame *entry) {
 ALWAYS_INLINE union slot enter(struct thread *t, struct method *m, step_fn *call) {
     struct frame entry;
     push_entry(t, &entry, m);
+    bool ran = run_clock(t, true);
     if (unlikely((uintptr_t)&entry < t->native_limit))
         throw_stack_overflow(t);
     else
         call(t, entry.pc, entry.sp, entry.sp, &entry, (union context){.callee = m});
+    run_clock(t, ran);
     return pop_entry(t, &entry);
 }
 
@@ -100,13 +125,19 @@ union slot interpreter_resume(struct thread *t, const struct resumed_frame *fram
     for (size_t i = 0; i < count; i++) f = rebuild(t, &frames[i]);
     const uint8_t *pc = f->pc + (how == RESUME_AFTER ? f->call_length : 0);
     step_fn *first = how == RESUME_THROW ? interpret_throw : interpreter_table[*pc];
+    bool ran = run_clock(t, true);
     first(t, pc, f->sp, f->locals, f, (union context){.pool = f->method->holder->pool});
+    run_clock(t, ran);
     return pop_entry(t, &entry);
 }
 
 /* ---- Outward ---- */
 
-static inline union slot result_slot(const struct method *m, struct result result) {
+ALWAYS_INLINE union slot run_compiled(struct thread *t, struct method *m, void *entry,
+                                      const struct registers *arguments) {
+    run_clock(t, false);
+    struct result result = stub_enter(arguments, entry, t, m);
+    run_clock(t, true);
     return is_floating(m->signature->result) ? double_slot(result.xmm0) : long_slot(result.rax);
 }
 
@@ -122,13 +153,13 @@ void border_call_compiled(struct thread *t, struct method *m, void *entry, union
         *next_place(&placer, signature->parameters[i]) = *slot;
     registers.stack_count = placer.stacked;
     t->slot_top = arguments;
-    *arguments = result_slot(m, stub_enter(&registers, entry, t, m));
+    *arguments = run_compiled(t, m, entry, &registers);
 }
 
 void border_replace_frame(struct thread *t, struct frame *f, void *entry) {
     struct registers registers = {.integers = {long_slot((intptr_t)f->locals)}};
     f->kind = FRAME_REPLACED;
-    f->locals[0] = result_slot(f->method, stub_enter(&registers, entry, t, f->method));
+    f->locals[0] = run_compiled(t, f->method, entry, &registers);
 }
 
 void border_call_native(struct thread *t, struct method *m, union slot *arguments) {
@@ -140,6 +171,7 @@ void border_call_native(struct thread *t, struct method *m, union slot *argument
         *value++ = signature->parameters[i] == TYPE_REF ? ref_value(slot_handle(slot))
                                                         : long_value(slot->j);
 
+    run_clock(t, false);
     handle lock = NULL;
     if (m->access & ACC_SYNCHRONIZED) {
         lock = method_is_static(m) ? class_mirror(m->holder) : values[0].h;
@@ -147,6 +179,7 @@ void border_call_native(struct thread *t, struct method *m, union slot *argument
     }
     union value result = native_call(t, m, values);
     if (lock && !monitor_exit(t, *lock)) throw_not_owner(t);
+    run_clock(t, true);
     if (t->exception) return;
     *arguments =
         signature->result == TYPE_REF ? (union slot){.ref = deref(result.h)} : long_slot(result.j);

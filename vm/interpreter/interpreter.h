@@ -27,6 +27,9 @@ enum resumption {
 union slot interpreter_resume(struct thread *t, const struct resumed_frame *frames, size_t count,
                               enum resumption how);
 
+/* The time that all threads have spent interpreting, since the first call of this. */
+int64_t interpreter_nanos(void);
+
 extern _Atomic uint64_t interpreter_resumptions; /* how often that has been called */
 
 #endif

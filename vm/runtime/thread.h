@@ -53,7 +53,8 @@ struct thread {
     _Atomic uint32_t may_start;        /* a futex: see thread_start() */
     VECTOR(struct swapped_return) swapped;
     struct thread_waits waits;
-    void *jni_frames; /* vm/jni/'s own */
+    void *jni_frames;           /* vm/jni/'s own */
+    int64_t interpreting_since; /* see interpreter_nanos(); 0 outside the interpreter */
     struct thread *next;
     size_t stack_size;
     uint32_t id;     /* small, and reused */

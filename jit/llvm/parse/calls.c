@@ -101,6 +101,7 @@ static void call_exactly(struct parser *p, struct call *call, struct method *tar
     } else {
         const char *objection = inlining_objection(p, target);
         inlining_log(p, target, objection ? objection : "inlined");
+        if (!objection) inlining_record(p, target);
         if (objection)
             call_out_of_line(p, call, target);
         else

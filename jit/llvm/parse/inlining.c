@@ -5,6 +5,7 @@
 #include "jit/llvm/parse/parse.h"
 #include "jit/llvm/run/registry.h"
 #include "jit/policy.h"
+#include "jit/replay.h"
 
 OPTION(COUNT, inline_size, "MaxInlineSize", 35, "jit",
        "The largest method, in bytes, that LLVM's tier inlines at a warm site");
@@ -47,9 +48,29 @@ static uint32_t visible_level(const struct parser *p) {
     return level;
 }
 
+/* The calls that lead to the target, in an array with room for the deepest. Returns their number.
+ */
+static size_t list_calls(const struct parser *p, const struct method *target,
+                         struct replay_call *chain) {
+    for (const struct activation *a = p->a; a; a = a->caller)
+        chain[a->level] = (struct replay_call){a->method, a->in.bci};
+    chain[p->a->level + 1] = (struct replay_call){target, 0};
+    return p->a->level + 2;
+}
+
+void inlining_record(const struct parser *p, const struct method *target) {
+    struct replay_call chain[MAX_FORCED_LEVEL + 1];
+    replay_note_inlined(p->g->entry_bci, chain, list_calls(p, target, chain));
+}
+
 const char *inlining_objection(const struct parser *p, struct method *target) {
     const char *objection = impossibility(p, target);
     if (objection) return objection;
+    struct replay_call chain[MAX_FORCED_LEVEL + 1];
+    enum replay_decision advice =
+        replay_decide(p->g->entry_bci, chain, list_calls(p, target, chain));
+    if (advice != REPLAY_NO_ADVICE) return advice == REPLAY_INLINE ? NULL : "called: as advised";
+
     double frequency = p->g->current->frequency;
     uint32_t size = body_of(target)->length;
     if (target->flags & (METHOD_FORCE_INLINE | METHOD_LAMBDA_FORM) && frequency > RARELY)

@@ -168,6 +168,7 @@ void parse_call(struct parser *p);
 void call_out_of_line(struct parser *p, struct call *call, struct method *target);
 
 const char *inlining_objection(const struct parser *p, struct method *target); /* or NULL */
+void inlining_record(const struct parser *p, const struct method *target);     /* for advice */
 void inlining_log(const struct parser *p, const struct method *target, const char *decision);
 
 /* Returns false, with no effect, if the call is to be an ordinary one. */

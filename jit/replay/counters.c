@@ -8,9 +8,6 @@
 
 static _Atomic uint64_t baseline_compilations, llvm_compilations;
 
-/* No flag gives advice, so there is none to compile. */
-bool replay_compile(UNUSED struct thread *t, UNUSED struct replay_match *match) { return false; }
-
 void replay_count_compilation(const char *tier) {
     ++*(strcmp(tier, "llvm") == 0 ? &llvm_compilations : &baseline_compilations);
 }
@@ -21,7 +18,7 @@ struct replay_counters replay_counters(void) {
     struct replay_counters counters = {.baseline_compilations = baseline_compilations,
                                        .llvm_compilations = llvm_compilations,
                                        .deoptimizations = interpreter_resumptions,
-                                       .interpreting_nanos = -1};
+                                       .interpreting_nanos = interpreter_nanos()};
     loader_each_class(count_class, &counters.classes_defined);
     return counters;
 }
