@@ -57,7 +57,7 @@ function(winnow_jar name)
   add_custom_target(${name}-jar ALL DEPENDS ${WINNOW_SHARE}/${name}.jar)
 endfunction()
 
-foreach(part base gc vm jit classlib launcher tests)
+foreach(part base gc vm jit classlib launcher tests packaging)
   add_subdirectory(${part})
 endforeach()
 if(NOT WINNOW_CHECKED) # the normal build's harness can drive the checked VM

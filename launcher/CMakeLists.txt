@@ -2,6 +2,11 @@
 add_compile_definitions(WINNOW_JAVA_HOME="${WINNOW_JAVA_HOME}" WINNOW_VERSION="${PROJECT_VERSION}")
 
 add_executable(winnow winnow.c java_home.c ../base/base.c)
+add_custom_command(
+  TARGET winnow POST_BUILD
+  COMMAND ${CMAKE_COMMAND} -DHOME=${PROJECT_BINARY_DIR} -DJDK=${WINNOW_JAVA_HOME}
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/home.cmake
+  VERBATIM)
 
 # The JDK's libraries bind all their imports as they load, so each needs a definition.
 file(GLOB jdk_libraries ${WINNOW_JAVA_HOME}/lib/lib*.so)

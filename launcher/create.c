@@ -39,15 +39,25 @@ static bool has_launcher(const JavaVMInitArgs *given) {
 }
 
 /* A launcher has mapped its own JDK's lib/libjli.so; an embedder has not. */
-static const char *find_java_home(void) {
+static const char *find_jdk(void) {
     void *jli = dlopen("libjli.so", RTLD_LAZY | RTLD_NOLOAD);
     Dl_info found;
     char *path =
         jli && dladdr(dlsym(jli, "JLI_Launch"), &found) ? realpath(found.dli_fname, NULL) : NULL;
     char *tail = path ? strstr(path, "/lib/libjli.so") : NULL;
-    if (!tail) return java_home_default();
+    if (!tail) return java_home_jdk(true);
     *tail = '\0';
     return path;
+}
+
+/* A child that the program starts through java.home should run on Winnow too. */
+static const char *choose_home(const char *jdk) {
+    Dl_info self;
+    CHECK(dladdr((void *)choose_home, &self), "the VM cannot find its own library");
+    char *libraries = xformat("%s/lib", jdk);
+    classlib_set_property("sun.boot.library.path", libraries);
+    free(libraries);
+    return java_home_visible(java_home_own(self.dli_fname), jdk);
 }
 
 static void exit_at_once(int status, UNUSED void *argument) { classlib_exit(status); }
@@ -70,10 +80,10 @@ static char *start_compilers(void) {
 
 /* All that precedes the first class. Returns NULL, or a one-line complaint. */
 static char *prepare(const JavaVMInitArgs *given) {
-    const char *home = find_java_home();
+    const char *jdk = find_jdk(), *home = choose_home(jdk);
     struct boot_path_changes changes = {0};
     char *complaint;
-    if ((complaint = java_home_check(home))) return complaint;
+    if ((complaint = java_home_check(jdk))) return complaint;
     if ((complaint = arguments_apply(given, &changes))) return complaint;
     if (gc_help_wanted()) {
         gc_print_help(stdout);

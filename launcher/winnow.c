@@ -1,5 +1,6 @@
 /* The `winnow` command. It leaves the command line to the JDK's libjli, as `java` does, and only
- * chooses the VM: the libjvm.so in ../lib, as seen from this program. */
+ * chooses the VM: the libjvm.so in ../lib, as seen from this program. A copy of it that has the
+ * name of one of the JDK's tools is that tool. */
 #include "base/base.h"
 #include "launcher/java_home.h"
 
@@ -35,14 +36,20 @@ static void *need(void *library, const char *name) {
     return address;
 }
 
-static char *vm_folder(void) {
-    char *self = realpath("/proc/self/exe", NULL);
-    if (!self) refuse("cannot find the running program in /proc");
-    *strrchr(self, '/') = '\0';
-    char *folder = xformat("%s/../lib", self);
-    free(self);
-    return folder;
-}
+static const struct tool {
+    const char *name, *main;
+    bool expands_wildcards; /* in its own -classpath */
+} tools[] = {
+    {"jar", "jdk.jartool/sun.tools.jar.Main", false},
+    {"jarsigner", "jdk.jartool/sun.security.tools.jarsigner.Main", false},
+    {"javac", "jdk.compiler/com.sun.tools.javac.Main", true},
+    {"javadoc", "jdk.javadoc/jdk.javadoc.internal.tool.Main", true},
+    {"javap", "jdk.jdeps/com.sun.tools.javap.Main", true},
+    {"jdeps", "jdk.jdeps/com.sun.tools.jdeps.Main", true},
+    {"jmod", "jdk.jlink/jdk.tools.jmod.Main", true},
+    {"keytool", "java.base/sun.security.tools.keytool.Main", false},
+    {"serialver", "jdk.compiler/sun.tools.serialver.SerialVer", true},
+};
 
 /* The command line, with JDK_JAVA_OPTIONS and the contents of each @file in their places. */
 static struct words *expand(void *jli, int argc, char **argv) {
@@ -109,18 +116,24 @@ static FILE *help_stream(char *const *words, size_t end) {
     return NULL;
 }
 
-int main(int argc, char **argv) {
-    const char *home = java_home_default();
-    char *complaint = java_home_check(home);
-    if (complaint) refuse("%s", complaint);
+/* libjli drops every choice of VM, such as -server, and obeys the last: so ours goes last. */
+static int run_tool(void *jli, const struct tool *tool, const char *folder, int argc, char **argv) {
+    void (*begin)(jboolean is_tool, jboolean no_files) = need(jli, "JLI_InitArgProcessing");
+    begin(JNI_TRUE, JNI_TRUE);
+    char **words = memcpy(xcalloc(argc + 2, sizeof *words), argv, argc * sizeof *argv);
+    words[argc] = xformat("-J-XXaltjvm=%s", folder);
+    const char *fixed[] = {"-J--add-modules=ALL-DEFAULT", "-m", tool->main};
+    launch_fn *launch = need(jli, "JLI_Launch");
+    return launch(argc + 1, words, COUNT_OF(fixed), fixed, 0, NULL, WINNOW_VERSION, "0.0",
+                  tool->name, "winnow", JNI_TRUE, tool->expands_wildcards, JNI_FALSE, 0);
+}
 
-    void *jli = open_library(home, "lib/libjli.so");
+static int run_java(void *jli, const char *folder, int argc, char **argv) {
     const struct words *line = expand(jli, argc, argv);
     size_t end = end_of_options(line);
     FILE *help = help_stream(line->at, end);
 
-    /* libjli drops every choice of VM, such as -server, and obeys the last: so ours goes last. */
-    char *folder = vm_folder(), **words = xcalloc(line->count + 2, sizeof *words);
+    char **words = xcalloc(line->count + 2, sizeof *words);
     for (size_t i = 0; i < line->count; i++) words[i < end ? i : i + 1] = line->at[i];
     words[end] = xformat("-XXaltjvm=%s", folder);
 
@@ -131,6 +144,23 @@ int main(int argc, char **argv) {
         void (*print_help)(FILE *) = need(open_library(folder, "libjvm.so"), "winnow_print_help");
         print_help(help);
     }
+    return status;
+}
+
+int main(int argc, char **argv) {
+    char *self = realpath("/proc/self/exe", NULL);
+    if (!self) refuse("cannot find the running program in /proc");
+    const char *name = basename(self), *folder = xformat("%s/lib", java_home_own(self));
+    const struct tool *tool = NULL;
+    for (size_t i = 0; i < COUNT_OF(tools); i++)
+        if (!strcmp(name, tools[i].name)) tool = &tools[i];
+
+    /* The commands of a JDK belong to it, whatever JAVA_HOME says. */
+    const char *jdk = java_home_jdk(!tool && strcmp(name, "java") != 0);
+    char *complaint = java_home_check(jdk);
+    if (complaint) refuse("%s", complaint);
+    void *jli = open_library(jdk, "lib/libjli.so");
+    int status = tool ? run_tool(jli, tool, folder, argc, argv) : run_java(jli, folder, argc, argv);
 
     void (*end_process)(int) = need(open_library(folder, "libjvm.so"), "winnow_exit");
     end_process(status);

@@ -2,7 +2,7 @@
 
 A test has a name such as java/lang/ClassInit[ps,int]. A pattern selects the tests whose names
 have all of its words: `ClassInit`, `java/gc,ms` or `llvm`. The first words are lint, c, java,
-apps, harness, fuzz and checked.
+apps, harness, fuzz, install and checked.
 """
 
 import argparse
@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from tools import apps, build, cases, fuzz, harness, launcher, lint, process, suite
+from tools import (apps, build, cases, fuzz, harness, installed, launcher, lint, package, process,
+                   suite, verify)
 from tools.cases import Case, Workspace
 from tools.project import COLLECTORS, MODES, Failure, files, install, winnow
 from tools.suite import Test
@@ -57,7 +58,8 @@ def configurations(case: Case, turn: int, full: bool) -> Iterator[tuple[str, str
 
 
 def java_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Test]:
-    for turn, case in enumerate([*workspace.cases(), *launcher.cases(workspace)]):
+    all_cases = [*workspace.cases(), *launcher.cases(workspace), verify.image_case(workspace)]
+    for turn, case in enumerate(all_cases):
         for collector, mode in configurations(case, turn, options.full or bool(options.patterns)):
             choice = [] if has_own_collector(case) else [f"-XX:GC={collector}"]
             vm = winnow(options.build, *choice, *MODES[mode], *options.flags)
@@ -100,6 +102,7 @@ def select(tests: list[Test], options: argparse.Namespace) -> list[Test]:
 def prepare(kinds: set[str], workspace: Workspace, folder: Path) -> None:
     install([*build.PACKAGES, *(lint.PACKAGES if "lint" in kinds else ()),
              *(harness.PACKAGES if "harness" in kinds else ()),
+             *(package.PACKAGES if "install" in kinds else ()),
              *(apps.packages(apps.select([])) if kinds & {"lint", "apps", "harness"} else ())])
     if "lint" in kinds:
         build.configure(folder)
@@ -131,7 +134,7 @@ def main(options: argparse.Namespace) -> bool:
     # The long tests come first, so that the short ones fill the processors at the end.
     tests = select([*fuzz.tests(options.build, SEEDS, options.flags), *c_tests(options.build),
                     *lint.tests(options.build), *application_tests(options),
-                    *harness.tests(options.build, options.flags),
+                    *harness.tests(options.build, options.flags), *installed.tests(options.build),
                     *checked_tests(workspace, options), *java_tests(workspace, options)], options)
     if options.list:
         print("\n".join(test.name for test in tests))

@@ -59,7 +59,6 @@ void properties_add_defaults(const char *java_home, const char *vm_version) {
     set_default("java.home", xstrdup(java_home));
     set_default("java.class.path", xstrdup(""));
     set_default("java.library.path", library_path());
-    set_default("sun.boot.library.path", xformat("%s/lib", java_home));
     if (options_given(&option_max_direct_memory))
         set_default("sun.nio.MaxDirectMemorySize",
                     xformat("%zu", MIN(option_max_direct_memory, (size_t)INT64_MAX)));

@@ -1,0 +1,70 @@
+"""Tests of the installed tree and of the Debian package."""
+
+import os
+import re
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from tools import package, process
+from tools.project import JDK, ROOT, Failure
+from tools.suite import Test
+
+PROGRAM = ROOT / "tests/install/Family.java"
+ON_WINNOW = r"^parent on Winnow VM\nchild on Winnow VM$"
+
+
+def expect(pattern: str, *command: str | Path, cwd: Path | None = None, **env: str) -> None:
+    result = process.run(command, cwd=cwd, env=env).require_exit()
+    if not re.search(pattern, result.stdout + result.stderr, re.MULTILINE):
+        raise result.failure(f"nothing matches {pattern}", *result.stdout.splitlines()[:5])
+
+
+def check_links(prefix: Path) -> None:
+    """None may lead back to the checkout, or to where the tree was installed."""
+    for folder, folders, names in os.walk(prefix):
+        for link in (Path(folder, name) for name in folders + names):
+            if link.is_symlink() and not link.readlink().is_relative_to(JDK):
+                if not (link.exists() and link.resolve().is_relative_to(prefix)):
+                    raise Failure(f"{link} leads to {link.readlink()}")
+
+
+def check_tree(prefix: Path, work: Path) -> None:
+    home = prefix / "lib/winnow"
+    check_links(prefix)
+    if not any(prefix.glob("share/man/man1/winnow.1*")):
+        raise Failure("there is no manual page")
+
+    # Only Winnow takes -XX:GC. A tool keeps to its own JDK, whatever JAVA_HOME says.
+    expect(r"\[gc\] Using", home / "bin/javac", "-J-XX:GC=ms", "-J-Xlog:gc", "-J-server",
+           "--release", "11", "-d", "classes", PROGRAM, cwd=work, JAVA_HOME="/nowhere")
+    expect(r"\[gc\] Using", home / "bin/jar", "-J-XX:GC=ms", "-J-Xlog:gc", "cfe", "family.jar",
+           "Family", "-C", "classes", ".", cwd=work)
+    expect("class Family", home / "bin/javap", "-cp", "family.jar", "Family", cwd=work)
+    expect(ON_WINNOW, home / "bin/java", "-jar", "family.jar", cwd=work)
+    for java_home in ("", str(home), str(JDK)):
+        expect(ON_WINNOW, prefix / "bin/winnow", "-jar", "family.jar", cwd=work,
+               JAVA_HOME=java_home)
+    if (prefix / "share/winnow/dacapo-lite.jar").exists():
+        expect("usage", prefix / "bin/dacapo-lite", "--help")
+
+
+def check_moved_tree(folder: Path) -> None:
+    with tempfile.TemporaryDirectory(prefix="winnow-") as scratch:
+        work = Path(scratch).resolve()
+        package.install_tree(folder, work / "first place")
+        check_tree((work / "first place").rename(work / "second place"), work)
+
+
+def check_package(folder: Path) -> None:
+    with tempfile.TemporaryDirectory(prefix="winnow-") as scratch:
+        work = Path(scratch).resolve()
+        archive = package.make(folder, work, "The Winnow project")
+        expect(r"libc6 .*libffi8 .*openjdk-17-jdk-headless", "dpkg-deb", "-f", archive, "Depends")
+        process.run(["dpkg-deb", "--extract", archive, work / "root"]).require_exit()
+        check_tree(work / "root/usr", work)
+
+
+def tests(folder: Path) -> list[Test]:
+    return [Test("install/moved-tree", partial(check_moved_tree, folder)),
+            Test("install/package", partial(check_package, folder))]
