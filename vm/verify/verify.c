@@ -5,6 +5,7 @@
 #include "vm/verify/verify.h"
 
 #include "base/options.h"
+#include "vm/bytecode/flow.h"
 #include "vm/class/loader.h"
 #include "vm/runtime/exceptions.h"
 #include "vm/verify/verifier.h"
@@ -105,6 +106,10 @@ bool verify_class(struct thread *t, struct class *k) {
     if (v.error && !v.is_unreadable && k->major_version == JAVA_6)
         sound = verify_methods(&v, false);
     arena_free(&v.arena);
+    for (struct method *m = k->methods; CHECKED_BUILD && sound && m < k->methods + k->method_count;
+         m++)
+        CHECK(!m->code_attribute || flow_of(m), "%s verifies, but has no reference maps",
+              m->name->text);
     if (v.error) throw_new(t, v.error_class, "%s", v.error);
     free(v.error);
     return sound;

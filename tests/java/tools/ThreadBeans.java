@@ -1,4 +1,4 @@
-// tags: checked comp
+// tags: checked
 import java.lang.management.*;
 import java.util.Arrays;
 import java.util.List;

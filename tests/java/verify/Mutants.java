@@ -1,3 +1,4 @@
+// tags: checked
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
