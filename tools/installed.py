@@ -32,8 +32,9 @@ def check_links(prefix: Path) -> None:
 def check_tree(prefix: Path, work: Path) -> None:
     home = prefix / "lib/winnow"
     check_links(prefix)
-    if not any(prefix.glob("share/man/man1/winnow.1*")):
-        raise Failure("there is no manual page")
+    for command in prefix.glob("bin/*"):
+        if not any(prefix.glob(f"share/man/man1/{command.name}.1*")):
+            raise Failure(f"{command.name} has no manual page")
 
     # Only Winnow takes -XX:GC. A tool keeps to its own JDK, whatever JAVA_HOME says.
     expect(r"\[gc\] Using", home / "bin/javac", "-J-XX:GC=ms", "-J-Xlog:gc", "-J-server",
@@ -45,8 +46,7 @@ def check_tree(prefix: Path, work: Path) -> None:
     for java_home in ("", str(home), str(JDK)):
         expect(ON_WINNOW, prefix / "bin/winnow", "-jar", "family.jar", cwd=work,
                JAVA_HOME=java_home)
-    if (prefix / "share/winnow/dacapo-lite.jar").exists():
-        expect("usage", prefix / "bin/dacapo-lite", "--help")
+    expect(r"^ +h2 ", prefix / "bin/dacapo-lite", "list", DACAPO_LITE_CACHE=str(work / "cache"))
 
 
 def check_moved_tree(folder: Path) -> None:

@@ -21,6 +21,7 @@ Architecture: amd64
 Maintainer: {maintainer}
 Installed-Size: {kilobytes}
 Depends: {depends}
+Recommends: python3-matplotlib
 Section: java
 Priority: optional
 Description: Java 17 virtual machine with a choice of garbage collectors

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 
 /** Where things are, and the few operations on whole folders. */
 final class Folders {
-    static final Path JDK = Path.of(System.getProperty("java.home"));
+    static final Path JDK = realJdk();
     static final Path JDK_SOURCES = JDK.resolve("lib/src.zip");
     static final Path DEBIAN_JARS = Path.of("/usr/share/java");
 
@@ -22,6 +22,16 @@ final class Folders {
         try {
             return Path.of(Folders.class.getProtectionDomain().getCodeSource().getLocation().toURI());
         } catch (URISyntaxException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** On Winnow, java.home has Winnow's own commands, and links to the rest of the JDK. */
+    private static Path realJdk() {
+        try {
+            Path image = Path.of(System.getProperty("java.home"), "lib", "modules").toRealPath();
+            return image.getParent().getParent();
+        } catch (IOException e) {
             throw new IllegalStateException(e);
         }
     }
