@@ -40,7 +40,7 @@
     X(IntTypeInContext) X(IsAZExtInst) X(IsDeclaration) X(LookupIntrinsicID) X(MDNodeInContext2) \
     X(MDStringInContext2) X(MetadataAsValue) X(ParseBitcodeInContext2) \
     X(ParseCommandLineOptions) X(PointerTypeInContext) X(PositionBuilder) \
-    X(PositionBuilderAtEnd) X(PrintValueToString) X(RunPasses) X(SetAlignment) \
+    X(PositionBuilderAtEnd) X(PrintModuleToString) X(RunPasses) X(SetAlignment) \
     X(SetDisasmOptions) X(SetFunctionCallConv) X(SetGC) X(SetInstructionCallConv) X(SetLinkage) \
     X(SetMetadata) X(SetNNeg) X(SetOrdering) X(SetPrologueData) X(SetVolatile) \
     X(TargetMachineEmitToMemoryBuffer) X(TypeOf) X(ValueAsMetadata) X(VerifyModule) \

@@ -20,7 +20,7 @@ OPTION(BOOL, verify_ir, "VerifyIR", CHECKED_BUILD, "jit",
        "Have LLVM check the IR that it is given");
 OPTION(LIST, llvm_option, "LLVMOption", NULL, "jit",
        "Give this option to LLVM, such as -time-passes");
-OPTION(TEXT, llvm_passes, "LLVMPasses", "instcombine<no-verify-fixpoint>,simplifycfg", "jit",
+OPTION(TEXT, llvm_passes, "LLVMPasses", "simplifycfg", "jit",
        "The passes that LLVM runs on every method, as for its `opt`");
 
 #define TRIPLE "x86_64-unknown-linux-gnu"
@@ -40,6 +40,11 @@ static const char *const fixed_options[] = {
     "-fixup-allow-gcptr-in-csr",
 
     "-no-x86-call-frame-opt", /* so that rsp is the same at every site */
+
+    /* These take a tenth of the time, and do little for a processor that reorders by itself. */
+    "-disable-post-ra",
+    "-enable-misched=false",
+    "-disable-constant-hoisting",
 
 };
 
@@ -145,7 +150,7 @@ static bool is_asked_for(const char *pattern, const struct graph *g, const char 
 }
 
 static void print_ir(const struct emitter *e) {
-    char *text = llvm.PrintValueToString(e->function);
+    char *text = llvm.PrintModuleToString(e->module);
     log_plain("%s", text);
     llvm.DisposeMessage(text);
 }
