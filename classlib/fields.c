@@ -78,7 +78,7 @@ static void distrust_streams(struct class *k) {
     fields_named(k, "out")->flags &= ~FIELD_TRUSTED;
     fields_named(k, "err")->flags &= ~FIELD_TRUSTED;
 }
-static void distrust_target(struct class *k) { fields_named(k, "target")->flags &= ~FIELD_TRUSTED; }
+static void watch_target(struct class *k) { fields_named(k, "target")->flags = FIELD_WATCHED; }
 
 static void weaken_referent(struct class *k) { fields_named(k, "referent")->flags |= FIELD_WEAK; }
 static void waive_checks(struct class *k) { k->flags |= CLASS_UNCHECKED; }
@@ -127,7 +127,7 @@ void fields_install(void) {
     }
     treat("java/lang/String")->adjust = trust_final_fields;
     treat("java/lang/System")->adjust = distrust_streams;
-    treat("java/lang/invoke/CallSite")->adjust = distrust_target;
+    treat("java/lang/invoke/CallSite")->adjust = watch_target;
     treat("jdk/internal/reflect/MagicAccessorImpl")->adjust = waive_checks;
     treat("java/security/AccessController")->adjust = stack_adjust_access_controller;
     treat("java/lang/ref/Reference")->adjust = weaken_referent;

@@ -25,4 +25,9 @@ struct compiler {
 
 extern struct compiler compiler;
 
+/* The key for an object's FIELD_WATCHED field. Objects move, so it is made of the identity hash. */
+static inline const void *compiler_watch_key(int32_t identity_hash) {
+    return (const void *)((uintptr_t)identity_hash << 1 | 1);
+}
+
 #endif

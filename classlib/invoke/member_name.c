@@ -11,6 +11,8 @@
 #include "classlib/reflect/boxes.h"
 #include "classlib/reflect/objects.h"
 #include "vm/class/module.h"
+#include "vm/compiler.h"
+#include "vm/runtime/monitor.h"
 
 /* MemberName.flags, above the modifiers. */
 enum {
@@ -268,12 +270,14 @@ NATIVE(vm_info) {
     return ref_value(info);
 }
 
-/* ---- Call sites. No compiled code depends on a mutable site's target. ---- */
+/* ---- Call sites. Optimized code may have a mutable site's target built in. ---- */
 
 NATIVE(set_target) {
     atomic_thread_fence(memory_order_release);
     heap_store(t, args[0].h, jdk.call_site_target, args[1].h);
     atomic_thread_fence(memory_order_seq_cst);
+    if (compiler.assumption_broken)
+        compiler.assumption_broken(t, compiler_watch_key(monitor_identity_hash(t, args[0].h)));
     return VOID_VALUE;
 }
 

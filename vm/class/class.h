@@ -68,10 +68,11 @@ struct bytes class_attribute(const struct class *k, const uint8_t *attributes, c
 /* ---- Fields ---- */
 
 enum {
-    FIELD_HIDDEN = 1,  /* added by the VM; reflection must not list it */
-    FIELD_STABLE = 2,  /* @Stable, in privileged code */
-    FIELD_WEAK = 4,    /* a referent: every read goes through gc.fast.read_weak */
-    FIELD_TRUSTED = 8, /* final, and beyond reflection: static, or of a hidden class or a record */
+    FIELD_HIDDEN = 1,   /* added by the VM; reflection must not list it */
+    FIELD_STABLE = 2,   /* @Stable, in privileged code */
+    FIELD_WEAK = 4,     /* a referent: every read goes through gc.fast.read_weak */
+    FIELD_TRUSTED = 8,  /* final, and beyond reflection: static, or of a hidden class or a record */
+    FIELD_WATCHED = 16, /* once it is set, each change goes to compiler.assumption_broken() */
 };
 
 struct field {

@@ -20,7 +20,7 @@ OPTION(BOOL, verify_ir, "VerifyIR", CHECKED_BUILD, "jit",
        "Have LLVM check the IR that it is given");
 OPTION(LIST, llvm_option, "LLVMOption", NULL, "jit",
        "Give this option to LLVM, such as -time-passes");
-OPTION(TEXT, llvm_passes, "LLVMPasses", "simplifycfg", "jit",
+OPTION(TEXT, llvm_passes, "LLVMPasses", "jump-threading,simplifycfg", "jit",
        "The passes that LLVM runs on every method, as for its `opt`");
 
 #define TRIPLE "x86_64-unknown-linux-gnu"

@@ -144,6 +144,9 @@ LLVMValueRef emit_slow_path(struct emitter *e, const struct node *n, struct fork
 
 LLVMValueRef emit_number(struct emitter *e, const struct node *n);
 LLVMValueRef emit_heap(struct emitter *e, const struct node *n);
+/* Returns where an interface call goes, and may change *method to what that needs in r12. */
+LLVMValueRef select_from_itable(struct emitter *e, const struct node *call, LLVMValueRef *method);
+
 LLVMValueRef new_cell(struct emitter *e, LLVMTypeRef type); /* in the frame */
 void emit_function(struct emitter *e);
 

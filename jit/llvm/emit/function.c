@@ -23,6 +23,7 @@ static LLVMValueRef emit_node(struct emitter *e, const struct node *n) {
     case IR_ADD ... IR_REM:
     case IR_PURE_CALL: return emit_number(e, n);
     case IR_PARAMETER: return parameter(e, n);
+    case IR_BOXED: return value_of(e, n->in[0]);
     case IR_STATE: return NULL;
     case IR_GUARD: emit_guard(e, n); return NULL;
     case IR_CALL ... IR_MULTI_ARRAY: return emit_call(e, n);

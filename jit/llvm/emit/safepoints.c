@@ -287,7 +287,11 @@ LLVMValueRef emit_slow_path(struct emitter *e, const struct node *n, struct fork
 /* preserve_none passes integers in r12 to r15, then in C's six registers, then in r11 and rax. */
 static LLVMValueRef call_method(struct emitter *e, const struct node *n) {
     value_list arguments = {0};
-    LLVMValueRef method = as_word(e, value_of(e, n->in[0])), target;
+    LLVMValueRef method = as_word(e, value_of(e, n->in[0]));
+    LLVMValueRef target =
+        n->op == IR_INTERFACE_CALL
+            ? select_from_itable(e, n, &method)
+            : load(e, e->s.pointer, offset_by(e, method, offsetof(struct method, entry)));
     list_push(e->g, &arguments, method);
     if (n->op == IR_INTERFACE_CALL) list_push(e->g, &arguments, int64(e, (intptr_t)n->class));
     skip_registers(e, &arguments, 4 - (int)arguments.count);
@@ -296,10 +300,6 @@ static LLVMValueRef call_method(struct emitter *e, const struct node *n) {
         if (is_integer && integers++ == INTEGER_ARGUMENTS) skip_registers(e, &arguments, 2);
         list_push(e->g, &arguments, value_of(e, n->in[i]));
     }
-    if (n->op == IR_INTERFACE_CALL)
-        target = symbol_at(e, runtime_jump(optimizer_interface_stub));
-    else
-        target = load(e, e->s.pointer, offset_by(e, method, offsetof(struct method, entry)));
     return statepoint(e, n, target, CALL_PRESERVE_NONE, arguments);
 }
 

@@ -231,6 +231,11 @@ static struct node *fold_length(struct graph *g, struct node *array) {
     return object && class_is_array(class_of(object)) ? ir_int(g, array_length(object)) : NULL;
 }
 
+static bool unboxes(const struct node *load) {
+    return load->in[0]->op == IR_BOXED && load->field &&
+           load->field->holder == load->in[0]->ref.class;
+}
+
 static struct node *fold_mirrored(struct graph *g, struct node *mirror) {
     if (mirror->op == IR_MIRROR) return mirror->in[0];
     if (!is_constant(mirror)) return NULL;
@@ -263,7 +268,7 @@ static struct node *fold(struct graph *g, struct node *n) {
     case IR_LENGTH: return fold_length(g, a);
     case IR_METADATA: return fold_metadata(g, n);
     case IR_MIRRORED: return fold_mirrored(g, a);
-    case IR_LOAD: return fold_load(g, n);
+    case IR_LOAD: return unboxes(n) ? a->in[1] : fold_load(g, n);
     case IR_CLASS_OF: {
         struct ref_type type = facts_type(g, a);
         return type.exact ? ir_address(g, type.class) : NULL;

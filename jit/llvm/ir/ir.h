@@ -76,6 +76,7 @@ enum op {
     IR_MIRROR,    /* (class) */
     IR_MIRRORED,  /* (mirror): its class */
     IR_PURE_CALL, /* of the C `function` */
+    IR_BOXED,     /* (box, value): the box, which the method `value_of` made of the value */
 
     /* These stay in place, and go only if they are unused. */
     IR_PARAMETER, /* number `value`; in mid-loop, that local */
@@ -132,13 +133,15 @@ struct place {
 struct frame_shape {
     uint32_t slots, depth;
     enum resumption how;
-    enum kind result; /* of a call in progress, to push before RESUME_AFTER */
+    bool lock_is_elided; /* since a caller holds it too */
+    enum kind result;    /* of a call in progress, to push before RESUME_AFTER */
 };
 
 /* The parts of a virtual object are its fields or elements, and last its count of locks. */
 struct object_shape {
     struct class *class;
-    int32_t length; /* of an array */
+    int32_t length;          /* of an array */
+    struct method *value_of; /* of a box, which may come from a cache */
     LIST(struct part {
         int32_t offset;
         enum type type;
@@ -188,6 +191,7 @@ struct node {
         struct class *class;
         const struct field *field; /* NULL for an element */
         void *function;
+        struct method *value_of;
         struct frame_shape *frame;
         struct object_shape *object;
         struct reason *reason;
@@ -223,6 +227,7 @@ struct assumption {
     const void *key;
     struct class *class;
     struct method *target;
+    uint32_t changes; /* of the key, until then */
 };
 
 enum { VALUE_BUCKETS = 1024 };

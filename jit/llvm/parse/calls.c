@@ -135,7 +135,7 @@ static bool call_by_hierarchy(struct parser *p, struct call *call, struct class 
         if (!gains_by_knowing(p, target)) return false;
         g->fragile = true;
     }
-    struct assumption assumption = {bound, bound, target};
+    struct assumption assumption = {bound, bound, target, 0};
     bool known = false;
     FOR_EACH (old, g->assumptions) known |= old->class == bound && old->target == target;
     if (!known) list_push(g, &g->assumptions, assumption);

@@ -319,7 +319,7 @@ void parse_return(struct parser *p) {
     enum type type = a->method->signature->result;
     struct node *value =
         type == TYPE_VOID ? NULL : ir_narrow(p->g, pop(p, kind_of_type(type)), type);
-    if (a->method->access & ACC_SYNCHRONIZED) {
+    if (holds_lock(a)) {
         state_before(p);
         speculate(p, ir_unary(p->g, IR_UNLOCK, KIND_INT, *lock_slot(p)), 0);
         p->state = NULL;
@@ -355,7 +355,9 @@ static void receive(struct parser *p, struct node **arguments) {
     }
     if (!(m->access & ACC_SYNCHRONIZED)) return;
     *lock_slot(p) = method_is_static(m) ? ir_rooted(p->g, m->holder->mirror) : p->a->slots[0];
-    lock_object(p, *lock_slot(p), RESUME_AT);
+    for (const struct activation *a = p->a->caller; a; a = a->caller)
+        p->a->lock_is_elided |= a->slots[a->body->max_locals] == *lock_slot(p);
+    if (holds_lock(p->a)) lock_object(p, *lock_slot(p), RESUME_AT);
 }
 
 static void run(struct parser *p) {

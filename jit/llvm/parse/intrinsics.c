@@ -160,6 +160,21 @@ static bool check_index(const struct expansion *e) {
     return give(e, e->in[0]);
 }
 
+/* A box is either cached or new. Naming the two as one lets it be unboxed, or never made. */
+static bool box(const struct expansion *e) {
+    if (inlining_objection(e->p, e->target)) return false;
+    path_list returns = {0};
+    parse_inlined(e->p, e->target, e->in, &returns);
+    struct node *result = paths_join(e->p, &returns);
+    if (!result || result->op == IR_NEW || is_constant(result)) return give(e, result);
+    struct node *n =
+        NODE(e->g, IR_BOXED, KIND_REF, result, ir_narrow(e->g, e->in[0], e->intrinsic->type));
+    n->value_of = e->target;
+    n->type = e->intrinsic->type;
+    n->ref = (struct ref_type){e->target->holder, .exact = true, .nonnull = true};
+    return give(e, ir_put(e->g, n));
+}
+
 /* ---- Unsafe ---- */
 
 static bool may_be_referent(const struct expansion *e) {
@@ -255,6 +270,7 @@ bool expand_intrinsic(struct parser *p, struct call *call, struct method *target
     case INTRINSIC_CHECK_INDEX: return check_index(e);
     case INTRINSIC_IS_CONSTANT: return give(e, ir_int(g, is_constant(in[0])));
     case INTRINSIC_PROFILE_BOOLEAN: return give(e, in[0]);
+    case INTRINSIC_BOX: return box(e);
     case INTRINSIC_TO_BITS:
     case INTRINSIC_FROM_BITS: return give(e, ir_unary(g, IR_BITS, kind, in[0]));
     case INTRINSIC_PURE: return pure_call(e, kind);

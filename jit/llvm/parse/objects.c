@@ -1,8 +1,11 @@
 /* Fields, arrays, allocation, type tests and monitors. */
 #include "jit/llvm/parse/parse.h"
+#include "jit/llvm/run/registry.h"
 #include "jit/runtime.h"
 #include "vm/class/loader.h"
+#include "vm/compiler.h"
 #include "vm/runtime/heap.h"
+#include "vm/runtime/monitor.h"
 
 static struct class *named_class(const struct parser *p) {
     return pool_peek_class(p->a->method->holder, (unsigned)p->a->in.operand);
@@ -62,9 +65,24 @@ static struct node *field_access(struct graph *g, struct node *object, const str
     return n;
 }
 
+/* A mutable call site's target is constant until it changes, unless it keeps changing. */
+static struct node *watch_field(struct parser *p, struct node *object, const struct field *f) {
+    enum { MOST_CHANGES = 6 };
+    struct graph *g = p->g;
+    if (!constant_object(object) || !class_is_subtype(object->ref.class, f->holder)) return NULL;
+    const void *key = compiler_watch_key(monitor_identity_hash(g->thread, object->root));
+    uint32_t changes = registry_watch(key);
+    struct object *value = heap_load_bare(*object->root, f->offset);
+    if (!value || changes >= MOST_CHANGES) return NULL;
+    list_push(g, &g->assumptions, (struct assumption){.key = key, .changes = changes});
+    g->fragile = true;
+    return ir_object(g, value);
+}
+
 struct node *load_field(struct parser *p, struct node *object, const struct field *f) {
     struct graph *g = p->g;
     struct node *value = facts_field(g, object, f);
+    if (!value && f->flags & FIELD_WATCHED) value = watch_field(p, object, f);
     if (value) return value;
     if (f->flags & FIELD_WEAK) {
         value = load_raw(p, object, f->offset, TYPE_REF, memory_order_acquire);

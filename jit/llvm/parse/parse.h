@@ -40,6 +40,7 @@ struct activation {
     double frequency; /* on entry */
     struct place *call_place;
     struct node *call_state;
+    bool lock_is_elided;
 
     struct instruction in;
     struct place *place;   /* of `in`, once something has needed it */
@@ -62,6 +63,10 @@ struct parser {
     uint32_t budget;
     bool doomed; /* a guard on this path always fails */
 };
+
+static inline bool holds_lock(const struct activation *a) {
+    return a->method->access & ACC_SYNCHRONIZED && !a->lock_is_elided;
+}
 
 /* ---- paths.c: slots, states and control flow ---- */
 

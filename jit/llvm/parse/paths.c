@@ -53,7 +53,7 @@ static struct node *new_state(struct parser *p, uint32_t depth, enum resumption 
     for (uint32_t i = 0; i < locals; i++)
         if (kinds[i] == KIND_NONE) state->in[i] = NULL;
     state->frame = GRAPH_NEW(p->g, struct frame_shape, 1);
-    *state->frame = (struct frame_shape){state->count, depth, how, result};
+    *state->frame = (struct frame_shape){state->count, depth, how, a->lock_is_elided, result};
     state->place = place_here(p);
     state->state = a->call_state;
     return ir_put(p->g, state);

@@ -36,8 +36,7 @@ static void try_handler(struct parser *p, const struct handler *h, struct node *
 
 static void throw_to_caller(struct parser *p, struct node *exception) {
     struct activation *a = p->a;
-    if (a->method->access & ACC_SYNCHRONIZED)
-        put_effect(p, NODE(p->g, IR_UNLOCK, KIND_INT, *lock_slot(p)));
+    if (holds_lock(a)) put_effect(p, NODE(p->g, IR_UNLOCK, KIND_INT, *lock_slot(p)));
     if (a->caller && a->call_place->covered) {
         path_set_aside(p, &a->throws, exception);
         return;

@@ -12,7 +12,7 @@
 enum { MAX_PARTS = 32, MAX_ELEMENTS = 12 };
 
 static bool is_candidate(const struct node *n) {
-    if (n->op != IR_NEW && n->op != IR_NEW_ARRAY) return false;
+    if (n->op != IR_NEW && n->op != IR_NEW_ARRAY) return n->op == IR_BOXED;
     if (n->op == IR_NEW) {
         const struct class *k = n->ref.class;
         return k->type.kind == GC_INSTANCE && !(k->flags & CLASS_FINALIZABLE) &&
@@ -32,7 +32,8 @@ static bool names_part(const struct node *access, const struct node *object) {
 }
 
 static void note_escapes(const struct node *user, uint32_t escapes) {
-    if (user->op == IR_STATE || user->op == IR_LOCK || user->op == IR_UNLOCK) return;
+    if (user->op == IR_STATE) return;
+    if ((user->op == IR_LOCK || user->op == IR_UNLOCK) && user->in[0]->op != IR_BOXED) return;
     for (uint32_t i = 0; i < user->count; i++) {
         struct node *n = user->in[i];
         bool is_holder = i == 0 && (user->op == IR_LOAD || user->op == IR_STORE);
@@ -72,6 +73,10 @@ static void find_parts(struct replacement *r) {
     r->shape = GRAPH_NEW(g, struct object_shape, 1);
     r->shape->class = r->object->ref.class;
     if (r->object->op == IR_NEW_ARRAY) r->shape->length = (int32_t)r->object->in[1]->value;
+    if (r->object->op == IR_BOXED) {
+        r->shape->value_of = r->object->value_of;
+        list_push(g, &r->shape->parts, (struct part){.type = r->object->type});
+    }
     for (uint32_t i = r->object->block->index; i < g->blocks.count; i++)
         for (struct node *n = g->blocks.at[i]->first; n; n = n->next)
             if (accesses(n, r->object) && part_of(r, n) == r->shape->parts.count)
@@ -123,7 +128,8 @@ static struct node **parts_on_entry(struct replacement *r, struct basic_block *b
     struct node **parts = GRAPH_NEW(r->g, struct node *, r->count);
     for (uint32_t i = 0; i < r->count; i++)
         if (b == r->object->block)
-            parts[i] = ir_constant(r->g, kind_of_part(r, i), 0);
+            parts[i] = r->shape->value_of && i == 0 ? r->object->in[1]
+                                                    : ir_constant(r->g, kind_of_part(r, i), 0);
         else if (b->predecessors.count == 1)
             parts[i] = r->parts[b->predecessors.at[0]->index][i];
         else

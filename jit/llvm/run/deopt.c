@@ -2,7 +2,7 @@
  * interpreter's frames of all the methods that were inlined into it.
  *
  *   1. Capture  The frame's values are copied out, with no safepoint, and the frame is popped.
- *   2. Build    Virtual objects are allocated, filled and locked.
+ *   2. Build    Virtual objects are allocated and filled, and the locks that were elided are taken.
  *   3. Resume   The interpreter finishes the methods, and returns to the frame's caller.
  *
  * An exit costs microseconds and a compilation tens of milliseconds. So code is retired only after
@@ -11,6 +11,7 @@
 #include "base/options.h"
 #include "jit/llvm/run/registry.h"
 #include "jit/llvm/run/stubs.h"
+#include "vm/runtime/calls.h"
 #include "vm/runtime/heap.h"
 #include "vm/runtime/monitor.h"
 
@@ -35,6 +36,7 @@ struct snapshot {
     struct object_shape *objects;
     union slot *slots;
     uint8_t *contents;
+    bool *elided; /* by frame: its lock is yet to be taken. NULL if there is no such frame */
     uint32_t frame_count, object_count, slot_count, first_part;
     enum resumption how;
 };
@@ -112,6 +114,9 @@ static void copy_frames(struct snapshot *s, const struct code *code, const struc
                                               .bci = code->scopes[scope].bci};
     for (uint32_t i = 0; i < s->frame_count; i++) {
         const struct frame_shape *shape = &recipe->frames[i];
+        if (shape->lock_is_elided && !s->elided)
+            s->elided = ARENA_NEW(&s->arena, bool, s->frame_count);
+        if (shape->lock_is_elided) s->elided[i] = true;
         s->frames[i].depth = shape->depth;
         s->frames[i].locals = s->slots + s->first_part;
         s->first_part += shape->slots;
@@ -164,10 +169,15 @@ static handle *handle_in(const struct snapshot *s, uint32_t slot) {
 }
 
 static bool allocate_objects(struct thread *t, const struct snapshot *s, handle *objects) {
-    for (uint32_t i = 0; i < s->object_count; i++) {
-        struct class *k = s->objects[i].class;
-        objects[i] =
-            class_is_array(k) ? heap_new_array(t, k, s->objects[i].length) : heap_new(t, k);
+    const union slot *parts = s->slots + s->first_part;
+    for (uint32_t i = 0; i < s->object_count; parts += s->objects[i++].parts.count + 1) {
+        const struct object_shape *shape = &s->objects[i];
+        if (shape->value_of)
+            objects[i] = call_method(t, shape->value_of, ARGS(long_value(parts->j))).h;
+        else if (class_is_array(shape->class))
+            objects[i] = heap_new_array(t, shape->class, shape->length);
+        else
+            objects[i] = heap_new(t, shape->class);
         if (!objects[i]) return false;
     }
     return true;
@@ -178,18 +188,27 @@ static void fill_objects(struct thread *t, const struct snapshot *s, const handl
         if (s->contents[i] == CONTENT_OBJECT) *handle_in(s, i) = objects[s->slots[i].i];
     const union slot *slot = s->slots + s->first_part;
     for (uint32_t i = 0; i < s->object_count; i++) {
-        FOR_EACH (part, s->objects[i].parts)
-            heap_put(t, objects[i], part->offset, part->type, long_value(slot++->j));
+        FOR_EACH (part, s->objects[i].parts) {
+            union value value = long_value(slot++->j);
+            if (!s->objects[i].value_of) heap_put(t, objects[i], part->offset, part->type, value);
+        }
         for (int32_t locks = slot++->i; locks > 0; locks--) monitor_enter(t, objects[i]);
     }
 }
 
+static uint32_t lock_of(const struct snapshot *s, uint32_t frame) {
+    return (uint32_t)(s->frames[frame].operands - 1 - s->slots);
+}
+
+static bool is_elided(const struct snapshot *s, uint32_t frame) {
+    return s->elided && s->elided[frame];
+}
+
 /* With no room for its objects the frame cannot go on, so it ends by throwing that error. */
 static void abandon_frames(struct thread *t, struct snapshot *s) {
-    for (const struct resumed_frame *f = s->frames; f < s->frames + s->frame_count; f++) {
-        uint32_t lock = (uint32_t)(f->operands - 1 - s->slots);
-        if (s->contents[lock] == CONTENT_REFERENCE) monitor_exit(t, deref(*handle_in(s, lock)));
-    }
+    for (uint32_t i = 0; i < s->frame_count; i++)
+        if (s->contents[lock_of(s, i)] == CONTENT_REFERENCE && !is_elided(s, i))
+            monitor_exit(t, deref(*handle_in(s, lock_of(s, i))));
     s->frame_count = 0;
 }
 
@@ -202,6 +221,8 @@ static void build_objects(struct thread *t, struct snapshot *s) {
         if (s->contents[i] == CONTENT_REFERENCE) *handle_in(s, i) = handle_new(t, s->slots[i].ref);
     if (allocate_objects(t, s, objects)) {
         fill_objects(t, s, objects);
+        for (uint32_t i = 0; i < s->frame_count; i++)
+            if (is_elided(s, i)) monitor_enter(t, *handle_in(s, lock_of(s, i)));
         for (uint32_t i = 0; i < s->first_part; i++)
             if (s->contents[i] != CONTENT_BITS) s->slots[i].ref = deref(*handle_in(s, i));
         t->exception = deref(pending);
@@ -213,7 +234,7 @@ static void build_objects(struct thread *t, struct snapshot *s) {
 
 struct result deopt_resume(struct thread *t, struct snapshot *s) {
     union slot result = {0};
-    if (s->object_count) build_objects(t, s);
+    if (s->object_count || s->elided) build_objects(t, s);
     if (s->frame_count) result = interpreter_resume(t, s->frames, s->frame_count, s->how);
     arena_free(&s->arena);
     free(s);

@@ -21,6 +21,7 @@ struct dependent {
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct map dependents; /* by an assumption's key */
 static struct map installed;  /* by method, the code for its entry */
+static struct map watched;    /* by key, one more than its count of changes */
 static struct optimized *retired;
 static size_t retired_since_sweep;
 
@@ -72,10 +73,24 @@ uint32_t registry_graph_size(const struct method *m) {
     return size;
 }
 
+static uint32_t changes_of(const void *key) {
+    return (uint32_t)(uintptr_t)map_get(&watched, key) - 1;
+}
+
+uint32_t registry_watch(const void *key) {
+    pthread_mutex_lock(&lock);
+    if (!map_get(&watched, key)) map_put(&watched, key, (void *)1);
+    uint32_t changes = changes_of(key);
+    pthread_mutex_unlock(&lock);
+    return changes;
+}
+
 static bool assumptions_hold(const struct optimized *code) {
     for (const struct assumption *a = code->assumptions;
          a < code->assumptions + code->assumption_count; a++)
-        if (a->class && only_target(a->class, a->target->index) != a->target) return false;
+        if (a->class ? only_target(a->class, a->target->index) != a->target
+                     : changes_of(a->key) != a->changes)
+            return false;
     return true;
 }
 
@@ -178,6 +193,8 @@ void optimizer_class_defined(struct thread *t, struct class *k) {
 
 void optimizer_assumption_broken(struct thread *t, const void *key) {
     pthread_mutex_lock(&lock);
+    char *count = map_get(&watched, key);
+    if (count) map_put(&watched, key, count + 1);
     bool evict = break_assumptions(key, NULL);
     pthread_mutex_unlock(&lock);
     if (evict) handshake_all(t, evict_frames, NULL);

@@ -14,6 +14,9 @@
 /* The method that every loaded, concrete class under `bound` selects, if that is one; else NULL. */
 struct method *registry_only_target(struct class *bound, struct method *m);
 
+/* From now on counts the changes of what the key stands for. Returns their number so far. */
+uint32_t registry_watch(const void *key);
+
 uint32_t registry_graph_size(const struct method *m); /* of its installed code, or 0 */
 
 /* The compiler's thread only. The first frees the code instead if an assumption has broken. */
