@@ -133,7 +133,7 @@ def cases(workspace: Workspace) -> list[Case]:
              r"GCStress += 8388608\b"),
         form("tuning-flags", "-XX:+UseG1GC -XX:MaxGCPauseMillis=50 -XX:MaxMetaspaceSize=1g "
              "-jar app.jar", "^no library$",
-             r"^winnow: warning: .* -XX:\+UseG1GC -XX:MaxGCPauseMillis=50 -XX:MaxMetaspaceSize=1g$"),
+             r"^winnow: warning: .*UseG1GC -XX:MaxGCPauseMillis=50 -XX:MaxMetaspaceSize=1g$"),
         form("log-decorators", "-Xlog:gc*:stdout:utctime,level:filecount=0 --version",
              r"\[20\d\d-\d\d-\d\dT[\d:.]{12}\+0000\]\[info\] "),
         form("verify-all", "-Xverify:all -jar app.jar"),

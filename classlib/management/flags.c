@@ -9,8 +9,8 @@
 struct flag_report {
     jstring name; /* NULL if there is no such flag */
     jvalue value;
-    enum { FLAG_BOOLEAN = 1, FLAG_STRING } type;
-    enum { ORIGIN_DEFAULT = 1, ORIGIN_COMMAND_LINE } origin;
+    enum { FLAG_UNKNOWN, FLAG_BOOLEAN, FLAG_STRING } type;
+    enum { ORIGIN_NONE, ORIGIN_DEFAULT, ORIGIN_COMMAND_LINE } origin;
     unsigned writable : 1, external : 1;
     void *reserved[2];
 };
