@@ -42,7 +42,7 @@
     X(ParseCommandLineOptions) X(PointerTypeInContext) X(PositionBuilder) \
     X(PositionBuilderAtEnd) X(PrintModuleToString) X(RunPasses) X(SetAlignment) \
     X(SetDisasmOptions) X(SetFunctionCallConv) X(SetGC) X(SetInstructionCallConv) X(SetLinkage) \
-    X(SetMetadata) X(SetNNeg) X(SetOrdering) X(SetPrologueData) X(SetVolatile) \
+    X(SetMetadata) X(SetNNeg) X(SetOrdering) X(SetPrologueData) X(SetVisibility) X(SetVolatile) \
     X(TargetMachineEmitToMemoryBuffer) X(TypeOf) X(ValueAsMetadata) X(VerifyModule) \
     X(VoidTypeInContext)
 // clang-format on

@@ -45,6 +45,12 @@ LLVMValueRef as_word(struct emitter *e, LLVMValueRef value) {
     return llvm.TypeOf(value) == e->s.i32 ? llvm.BuildZExt(e->b, value, e->s.i64, "") : value;
 }
 
+LLVMValueRef as_index(struct emitter *e, LLVMValueRef value) {
+    LLVMValueRef wide = as_word(e, value);
+    if (llvm.IsAZExtInst(wide)) llvm.SetNNeg(wide, true);
+    return wide;
+}
+
 LLVMValueRef value_of(struct emitter *e, const struct node *n) {
     if (is_constant(n)) return constant_of(e, n);
     CHECK(e->nodes[n->id].value, "in %s, node %u (op %d) is used before it is defined",
@@ -127,7 +133,10 @@ static LLVMValueRef declare(struct emitter *e, const void *near_address, LLVMTyp
     char name[24];
     snprintf(name, sizeof name, "at%p", near_address);
     LLVMValueRef function = llvm.GetNamedFunction(e->module, name);
-    return function ? function : llvm.AddFunction(e->module, name, type);
+    if (function) return function;
+    function = llvm.AddFunction(e->module, name, type);
+    llvm.SetVisibility(function, LLVMHiddenVisibility); /* or its address would come from a table */
+    return function;
 }
 
 LLVMValueRef symbol_at(struct emitter *e, const void *near_address) {

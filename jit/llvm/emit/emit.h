@@ -39,6 +39,8 @@ struct emitted_block {
 
 struct emitted_node {
     LLVMValueRef value; /* an i1 for most conditions; for a reference, the newest */
+    LLVMValueRef index; /* the value as an i64, if it is an element's index */
+    bool is_index;
     uint32_t reference; /* its bit, plus one */
     uint32_t epoch;     /* of a constant object's `value` */
     union {
@@ -86,6 +88,8 @@ LLVMValueRef value_of(struct emitter *e, const struct node *n);
 LLVMValueRef condition_of(struct emitter *e, const struct node *n);
 LLVMValueRef widened(struct emitter *e, LLVMValueRef value); /* an i1 becomes an i32 */
 LLVMValueRef as_word(struct emitter *e, LLVMValueRef value); /* an i32 becomes an i64 */
+LLVMValueRef as_index(struct emitter *e,
+                      LLVMValueRef value); /* likewise; poison if it is negative */
 
 LLVMValueRef offset_by(struct emitter *e, LLVMValueRef base,
                        int64_t offset); /* base may be an int */

@@ -31,6 +31,21 @@ static LLVMValueRef emit_node(struct emitter *e, const struct node *n) {
     }
 }
 
+/* Instructions are selected a block at a time, so widening an index is free only where it is made.
+ */
+static void define(struct emitter *e, const struct node *n, LLVMValueRef value) {
+    struct emitted_node *node = &e->nodes[n->id];
+    node->value = value;
+    if (node->is_index) node->index = as_index(e, widened(e, value));
+}
+
+static void find_indices(struct emitter *e) {
+    FOR_EACH (b, e->g->blocks)
+        for (const struct node *n = (*b)->first; n; n = n->next)
+            if ((n->op == IR_LOAD || n->op == IR_STORE) && !n->field)
+                e->nodes[n->in[1]->id].is_index = true;
+}
+
 /* ---- Edges ---- */
 
 static void add_edge(struct emitter *e, const struct basic_block *from,
@@ -182,12 +197,12 @@ void emit_function(struct emitter *e) {
     e->nodes = GRAPH_NEW(g, struct emitted_node, g->node_count);
     e->blocks = GRAPH_NEW(g, struct emitted_block, g->blocks.count);
     find_live_references(e);
+    find_indices(e);
     declare_function(e);
     FOR_EACH (b, g->blocks) e->blocks[(*b)->index].first = new_block(e);
     FOR_EACH (b, g->blocks) {
         begin_block(e, *b);
-        for (const struct node *n = (*b)->first; n; n = n->next)
-            e->nodes[n->id].value = emit_node(e, n);
+        for (const struct node *n = (*b)->first; n; n = n->next) define(e, n, emit_node(e, n));
         end_block(e, *b);
     }
 }

@@ -22,9 +22,7 @@ static LLVMValueRef load_int(struct emitter *e, LLVMValueRef base, int64_t offse
 
 static LLVMValueRef indexed(struct emitter *e, LLVMValueRef base, LLVMTypeRef type,
                             LLVMValueRef index) {
-    LLVMValueRef wide = as_word(e, index);
-    if (llvm.IsAZExtInst(wide)) llvm.SetNNeg(wide, true);
-    return llvm.BuildInBoundsGEP2(e->b, type, base, &wide, 1, "");
+    return llvm.BuildInBoundsGEP2(e->b, type, base, COUNTED(as_index(e, index)), "");
 }
 
 /* ---- The collector ---- */
@@ -117,7 +115,9 @@ static LLVMValueRef address_of(struct emitter *e, const struct node *n) {
                                          value_of(e, n->in[1]), ""),
                          0);
     LLVMValueRef start = offset_by(e, base, n->value);
-    return n->field ? start : indexed(e, start, stored_as(e, n->type), value_of(e, n->in[1]));
+    if (n->field) return start;
+    LLVMValueRef index = e->nodes[n->in[1]->id].index;
+    return indexed(e, start, stored_as(e, n->type), index ? index : value_of(e, n->in[1]));
 }
 
 static void describe_access(struct emitter *e, const struct node *n, LLVMValueRef access,

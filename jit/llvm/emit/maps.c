@@ -44,8 +44,7 @@ static void *keep(const struct reader *r, const void *bytes, size_t size) {
 static int32_t offset_from_rbp(struct reader *r, const struct map_place *place) {
     int32_t rsp = (int32_t)(sizeof(void *) - r->header->frame_size),
             stub = rsp - 2 * (int32_t)sizeof(void *);
-    if (place->kind == INDIRECT && place->size <= sizeof(void *) &&
-        (place->dwarf == DWARF_RBP || place->dwarf == DWARF_RSP))
+    if (place->kind == INDIRECT && (place->dwarf == DWARF_RBP || place->dwarf == DWARF_RSP))
         return place->offset + (place->dwarf == DWARF_RSP ? rsp : 0);
     if (place->kind == IN_REGISTER && place->dwarf <= DWARF_R13)
         return stub + SAVED_INTEGERS + 8 * place->dwarf;

@@ -14,6 +14,7 @@ enum {
     STRIP = 1 << 12,      /* iterations between polls */
     SHORT_LOOP = 1 << 16, /* iterations that may run with no poll at all */
     LONG_TRIPS = 2000,    /* on average, from which a loop is not expected to stay short */
+    PREDICATE_TRIPS = 3,  /* from which a guard ahead is cheaper than a check within */
     VECTOR_TRIPS = 12,
 };
 
@@ -26,6 +27,7 @@ struct work {
 
     /* A counted loop goes on while `counter` has not passed `limit`, or reached it. */
     struct node *counter, *limit;
+    struct node *phi;        /* the counter is this, or this plus a constant */
     struct node *low, *high; /* longs: the counter's range in the body */
     struct node *is_empty;
     int64_t step;
@@ -153,10 +155,16 @@ static bool recognize_test(struct work *w) {
     w->counter = end->in[0]->in[!counter_is_left];
     w->limit = end->in[0]->in[counter_is_left];
     w->inclusive = w->exit == 0;
-    const struct node *next = increment_of(w, w->counter);
+    w->phi =
+        w->counter->op == IR_ADD && is_constant(w->counter->in[1]) ? w->counter->in[0] : w->counter;
+    const struct node *next = increment_of(w, w->phi);
     if (!next || varies(w, w->limit)) return false;
     w->step = next->in[1]->value;
     return (w->step > 0) == (counter_is_left != w->inclusive) && llabs(w->step) <= STRIP;
+}
+
+static struct node *counter_at(const struct work *w, struct node *phi) {
+    return w->counter == w->phi ? phi : ir_binary(w->g, IR_ADD, phi, w->counter->in[1]);
 }
 
 /* Finds the counter's range, and makes sure that it does not wrap. */
@@ -173,7 +181,7 @@ static bool recognize_counted(struct work *w) {
                                          : ir_binary(g, IR_LESS, w->limit, edge)),
                     FAILED_RANGE);
     }
-    struct node *first = widen(g, w->counter->in[0]);
+    struct node *first = widen(g, counter_at(w, w->phi->in[0]));
     struct node *last =
         ir_binary(g, IR_ADD, widen(g, w->limit), wide(g, w->inclusive ? 0 : -toward));
     w->is_empty = ir_binary(g, IR_LESS, toward > 0 ? last : first, toward > 0 ? first : last);
@@ -182,16 +190,20 @@ static bool recognize_counted(struct work *w) {
                          ir_binary(g, IR_REM, ir_binary(g, IR_SUB, last, first), wide(g, w->step)));
     w->low = toward > 0 ? first : last;
     w->high = toward > 0 ? last : first;
-    w->counter->in[1]->cannot_wrap = w->counter->in[1]->block != w->head;
+    w->phi->in[1]->cannot_wrap = w->counter == w->phi && w->phi->in[1]->block != w->head;
     return true;
 }
 
-/* If the index is the counter plus something that does not vary, returns that. */
+/* If the index is the counter plus something that does not vary, returns that. Sums may wrap on the
+ * way, since an index that ends up in range is the same either way. */
 static struct node *offset_from_counter(const struct work *w, const struct node *index) {
-    if (index == w->counter) return ir_int(w->g, 0);
-    if (index->op != IR_ADD) return NULL;
-    struct node *other = index->in[index->in[0] == w->counter];
-    return index->in[index->in[0] != w->counter] == w->counter && !varies(w, other) ? other : NULL;
+    struct graph *g = w->g;
+    if (index == w->phi) return ir_binary(g, IR_SUB, ir_int(g, 0), counter_at(w, ir_int(g, 0)));
+    if (index->op != IR_ADD && index->op != IR_SUB) return NULL;
+    bool left_varies = index->op == IR_SUB || varies(w, index->in[0]);
+    if (varies(w, index->in[left_varies]) || !varies(w, index->in[!left_varies])) return NULL;
+    struct node *offset = offset_from_counter(w, index->in[!left_varies]);
+    return offset ? ir_binary(g, index->op, offset, index->in[left_varies]) : NULL;
 }
 
 static bool runs_each_time(const struct work *w, const struct basic_block *b) {
@@ -207,15 +219,19 @@ static bool remove_range_check(struct work *w, const struct node *guard) {
     struct node *offset = offset_from_counter(w, test->in[0]), *length = test->in[1];
     if (!offset) return false;
     if (test->in[0] == w->counter && w->step > 0 && !w->inclusive && length == w->limit &&
-        facts_range(w->counter->in[0]).low >= 0)
+        facts_range(counter_at(w, w->phi->in[0])).low >= 0)
         return true;
-    if (!runs_each_time(w, guard->block) || !may_guess(w, FAILED_RANGE)) return false;
+    if (w->head->frequency < PREDICATE_TRIPS * w->before->frequency ||
+        !runs_each_time(w, guard->block) || !may_guess(w, FAILED_RANGE))
+        return false;
     offset = widen(g, offset);
     struct node *fits = ir_binary(
         g, IR_AND, ir_binary(g, IR_LESS, wide(g, -1), ir_binary(g, IR_ADD, w->low, offset)),
         ir_binary(g, IR_LESS, ir_binary(g, IR_ADD, w->high, offset), widen(g, length)));
     guard_ahead(w, ir_binary(g, IR_OR, fits, w->is_empty), FAILED_RANGE);
-    test->in[0]->cannot_wrap = test->in[0]->op == IR_ADD && test->in[0]->block != w->head;
+    struct node *index = test->in[0];
+    if (index->op == IR_ADD && index->block != w->head)
+        index->cannot_wrap |= index->in[0] == w->counter || index->in[1] == w->counter;
     return true;
 }
 
@@ -276,14 +292,14 @@ static void run_in_strips(struct work *w) {
         twin->in[1] = phi;
         twin->is_open = true;
         phi->in[0] = twin;
-        if (phi == w->counter) counter = twin;
+        if (phi == w->phi) counter = twin;
     }
     remove_poll(w);
     w->poll->state = copy_state(w, twins);
     block_append(outer, w->poll);
 
     struct node *whole = head->end->in[0], *part = node_new(g, IR_LESS, KIND_INT, 2, whole->in);
-    part->in[whole->in[0] == w->counter] = strip_limit(w, counter);
+    part->in[node_resolve(whole->in[0]) == w->counter] = strip_limit(w, counter_at(w, counter));
     block_append(head, head->end->in[0] = part);
     struct basic_block *again = head->successors.at[w->exit] = block_new(g, head, exit->frequency);
     list_push(g, &again->predecessors, head);

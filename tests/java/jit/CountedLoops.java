@@ -29,6 +29,12 @@ public class CountedLoops {
         return sum;
     }
 
+    static long incrementing(int[] a, int from, int to, int offset) {
+        long sum = 0;
+        for (int i = from; ++i < to; ) sum = sum * 31 + a[i + to - (to - offset)] + a[i - 1];
+        return sum;
+    }
+
     static long shifted(int[] a, int from, int to, int offset) {
         for (int i = from; i < to; i++) a[i + offset] = a[i] + 1;
         return 0;
@@ -101,6 +107,7 @@ public class CountedLoops {
         exercise("upInclusive", CountedLoops::upInclusive);
         exercise("down", CountedLoops::down);
         exercise("downByTwo", CountedLoops::downByTwo);
+        exercise("incrementing", CountedLoops::incrementing);
         exercise("shifted", CountedLoops::shifted);
         exercise("searching", CountedLoops::searching);
         exercise("wrapping", CountedLoops::wrapping);
