@@ -98,6 +98,7 @@ static void get_field(struct compilation *c, const struct field *f) {
     struct item *holder = stack_peek(c, 1);
     if (constant_fold_field(c, 1, holder->object, f)) return;
     struct item *v = access_load(c, f->type, holder, at_offset(item_load(c, holder), f->offset), 1);
+    types_learn_declared(v, f->descriptor->text);
     if (f->flags & FIELD_WEAK && !baseline_stubs.reads_weak_plainly) read_weakly(c, v);
 }
 

@@ -49,7 +49,7 @@ struct activation {
     const struct step *step;
     uint32_t block, bci;
     uint32_t locals, operands; /* the first slot of each */
-    uint32_t lock;             /* between them, the slot of a synchronized method's receiver */
+    uint32_t lock;             /* between them, the slot of a synchronized method's lock */
     uint32_t depth;
     int32_t caller_scope;
 
@@ -304,6 +304,7 @@ bool types_is_final(const struct class *k);
 bool types_is_known(const struct item *v, const struct class *k);
 struct class *types_exact_class(const struct item *v); /* or NULL */
 void types_learn(struct item *v, struct class *k);
+void types_learn_declared(struct item *v, const char *descriptor);
 void types_learn_exactly(struct item *v, struct class *k); /* and that it is not null */
 
 /* The operand is on top. The first jumps to `no` if the cast fails; the second replaces so many
@@ -322,9 +323,9 @@ void gen_new_array(struct compilation *c, const struct instruction *in);
 void gen_new_multi_array(struct compilation *c, const struct instruction *in);
 void gen_object_init(struct compilation *c);
 
-void lock_push_own(struct compilation *c); /* the object that the activation locks */
-void gen_monitor_enter(struct compilation *c);
-void gen_monitor_exit(struct compilation *c);
+void gen_monitor(struct compilation *c, int opcode);
+void lock_enter_method(struct compilation *c);
+void lock_leave_method(struct compilation *c, bool is_throwing);
 
 /* Where a call's arguments go, one after another. Start with zeros. */
 struct convention {

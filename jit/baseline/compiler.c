@@ -54,9 +54,11 @@ static void receive_arguments(struct compilation *c) {
         c->state.slots[0]->is.facts |= FACT_NOT_NULL;
         c->state.slots[0]->is.class = m->holder;
     }
-    for (unsigned i = 0; i < m->signature->count; i++) {
+    const char *declared = m->descriptor->text + 1;
+    for (unsigned i = 0; i < m->signature->count; i++, declared = descriptor_skip(declared)) {
         enum kind kind = kind_of_type(m->signature->parameters[i]);
         receive(c, &convention, slot, kind);
+        types_learn_declared(c->state.slots[slot], declared);
         if (!c->root->plan->flow->blocks[0].kinds[slot]) slot_set(c, slot, NULL);
         slot += slots_of(kind);
     }

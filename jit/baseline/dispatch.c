@@ -58,9 +58,9 @@ static struct guess guess_by_hierarchy(const struct call *call, struct class *bo
     if (class_is_interface(call->resolved->holder))
         return (struct guess){bound->first_subclass ? NULL : select_for(call, bound), bound};
     struct census census = {.index = call->resolved->index};
-    if (survey(&census, bound)) return census.guess;
     struct method *m = bound->vtable[census.index];
-    return (struct guess){m->overridden ? NULL : m, NULL};
+    if (!m->overridden) return (struct guess){m, bound->first_subclass ? NULL : bound};
+    return survey(&census, bound) ? census.guess : (struct guess){NULL, NULL};
 }
 
 /* The callees to try, in order; a NULL method ends them. */

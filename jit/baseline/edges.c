@@ -189,7 +189,6 @@ void edge_enter_block(struct compilation *c, uint32_t block) {
 struct place edge_place_of_local(struct compilation *c, uint32_t slot) {
     const struct activation *at = c->at;
     struct place place = {.home = NO_HOME, .reg = NO_REGISTER, .facts = FACT_UNSIGNED};
-    if (slot == at->lock) place.facts |= FACT_NOT_NULL;
     if (slot == at->locals && at->plan->keeps_local_zero && !method_is_static(at->method)) {
         place.facts |= FACT_NOT_NULL;
         place.class = at->method->holder;

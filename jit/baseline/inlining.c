@@ -55,8 +55,7 @@ bool inline_is_wanted(struct compilation *c, struct method *m) {
 static const struct step *take_sequel(struct compilation *c) {
     const struct step *step = walk_take(c, OP_IFEQ, OP_IFLE);
     if (!step) step = walk_take(c, OP_IFNULL, OP_IFNONNULL);
-    bool returns_cheaply =
-        c->at->outcome && !c->at->outcome->runs_on && !(c->at->method->access & ACC_SYNCHRONIZED);
+    bool returns_cheaply = c->at->outcome && !c->at->outcome->runs_on && c->at->lock == NO_SLOT;
     if (!step && returns_cheaply) step = walk_take(c, OP_IRETURN, OP_RETURN);
     return step;
 }
@@ -107,9 +106,7 @@ void inline_end(struct compilation *c, struct outcome *outcome) {
 
 static void unlock(struct compilation *c) {
     c->at->is_guarded = false;
-    c->state.pinned = 0;
-    lock_push_own(c);
-    gen_monitor_exit(c);
+    lock_leave_method(c, false);
     c->at->is_guarded = true;
 }
 
@@ -125,7 +122,7 @@ void gen_return(struct compilation *c) {
     struct activation *at = c->at;
     enum type type = at->method->signature->result;
     gen_narrow(c, type);
-    if (at->method->access & ACC_SYNCHRONIZED) unlock(c);
+    if (at->lock != NO_SLOT) unlock(c);
     struct item *result = type == TYPE_VOID ? NULL : stack_peek(c, type_slots(type));
     if (!at->caller) {
         leave_frame(c, result);

@@ -109,18 +109,11 @@ static void hand_over(struct compilation *c) {
     struct assembler *a = &c->a;
     x86_rr(a, X_TEST | X_WIDE, RAX, RAX);
     struct label *stay = jump_ahead(c, CC_EQUAL);
-    uint32_t max_locals = c->root->plan->body->max_locals;
     x86_op(a, X_LOAD | X_WIDE, RDI, IN_THREAD(slot_top));
-    for (uint32_t slot = 0; slot < max_locals; slot++)
+    for (uint32_t slot = 0; slot < c->root->operands; slot++)
         if (c->state.slots[slot])
             moves_add(c, at_offset(RDI, slot * sizeof(union slot)), c->state.slots[slot]);
-    bool is_synchronized = c->root->method->access & ACC_SYNCHRONIZED;
-    if (is_synchronized) {
-        lock_push_own(c);
-        moves_add(c, at_offset(RDI, max_locals * sizeof(union slot)), stack_peek(c, 1));
-    }
     moves_emit(c);
-    stack_drop(c, is_synchronized);
     x86_constant(a, SCRATCH2, low_address(c->root->method));
     x86_plain(a, X_LEAVE, 0);
     x86_unary(a, X_JUMP, in_register(RAX));

@@ -25,6 +25,12 @@ void types_learn(struct item *v, struct class *k) {
     if (!types_is_known(v, k) && !has_fact(v, FACT_EXACT)) v->is.class = k;
 }
 
+/* Other descriptors would have to be looked up, and interfaces are not verified. */
+void types_learn_declared(struct item *v, const char *descriptor) {
+    if (descriptor[0] == '[' && descriptor[1] != '[' && descriptor[1] != 'L')
+        v->is.class = core.primitive_array[type_of_letter(descriptor[1])];
+}
+
 void types_learn_exactly(struct item *v, struct class *k) {
     v->is.class = k;
     v->is.facts |= FACT_EXACT | FACT_NOT_NULL;
@@ -35,6 +41,10 @@ void types_learn_exactly(struct item *v, struct class *k) {
 static void ask_routine(struct compilation *c, const void *routine, const struct class *k,
                         struct label *no) {
     struct label *resume = aside_begin(c, CC_NOT_EQUAL);
+    if (routine == baseline_stubs.find_itable) { /* an unused entry ends the search */
+        x86_immediate(&c->a, X_CMP, AT_MEMBER(SCRATCH, itable_entry, interface), 0);
+        x86_jump(&c->a, CC_EQUAL, no);
+    }
     if (k) x86_constant(&c->a, SCRATCH, low_address(k));
     x86_call(&c->a, routine);
     x86_jump(&c->a, CC_NOT_EQUAL, no);
@@ -100,6 +110,30 @@ void types_cast(struct compilation *c, struct profile_site *site, struct class *
     x86_bind(&c->a, done);
 }
 
+/* The answer is known for the classes that the profile foresees. v is in a register, and not null.
+ */
+static void test_by_profile(struct compilation *c, struct profile_site *site, const struct item *v,
+                            const struct class *k, struct label *no) {
+    struct assembler *a = &c->a;
+    struct forecast forecast = profiling_forecast(c, types_exact_class(v) ? NULL : site);
+    struct label *yes = x86_label(a), *resume = NULL;
+    for (int i = 0; i < PROFILE_CLASSES && forecast.classes[i] && !resume; i++) {
+        x86_immediate(a, X_CMP, at_offset(v->is.reg, 0), low_address(forecast.classes[i]));
+        struct label *answer = class_is_subtype(forecast.classes[i], k) ? yes : no;
+        if (forecast.rarely_misses[i]) {
+            struct label *other = jump_ahead(c, CC_NOT_EQUAL);
+            x86_jump(a, CC_ALWAYS, answer);
+            resume = x86_detour(a, other);
+        } else {
+            x86_jump(a, CC_EQUAL, answer);
+        }
+    }
+    profiling_object(c, site, v);
+    if (!types_is_known(v, k)) types_test(c, v->is.reg, k, no);
+    if (resume) aside_end(c, resume);
+    x86_bind(a, yes);
+}
+
 static bool is_decided(const struct item *v, const struct class *k) {
     if (types_is_known(v, k)) return is_null(v) || has_fact(v, FACT_NOT_NULL);
     return types_exact_class(v) != NULL;
@@ -114,12 +148,12 @@ void types_instance_of(struct compilation *c, struct profile_site *site, struct 
         return;
     }
     const struct step *branch = walk_take(c, OP_IFEQ, OP_IFNE);
-    int reg = item_load(c, v), result = branch ? NO_REGISTER : register_allocate(c, KIND_INT);
+    item_load(c, v);
+    int result = branch ? NO_REGISTER : register_allocate(c, KIND_INT);
     struct label *no = x86_label(a);
     if (!branch) x86_constant(a, result, false);
     profiling_test_null(c, site, v, no);
-    profiling_object(c, site, v);
-    if (!types_is_known(v, k)) types_test(c, reg, k, no);
+    test_by_profile(c, site, v, k, no);
     if (!branch) {
         x86_constant(a, result, true);
         x86_bind(a, no);

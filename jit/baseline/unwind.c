@@ -6,8 +6,6 @@
  * releases any lock, and throws again in the caller. */
 #include "jit/baseline/compilation.h"
 
-#include "vm/runtime/monitor.h"
-
 struct catcher {
     struct catcher *next;
     struct label *label;
@@ -48,8 +46,7 @@ static struct catcher *add_catcher(struct compilation *c, struct activation *at,
 }
 
 static bool catches(const struct activation *at) {
-    return at->is_guarded &&
-           (at->plan->flow->blocks[at->block].is_covered || at->method->access & ACC_SYNCHRONIZED);
+    return at->is_guarded && (at->plan->flow->blocks[at->block].is_covered || at->lock != NO_SLOT);
 }
 
 static const struct catcher *find_catcher(struct compilation *c) {
@@ -144,6 +141,13 @@ void gen_athrow(struct compilation *c) {
 
 /* ---- Catching ---- */
 
+/* Exceptions alone can make a loop, which must poll like any other. */
+static bool can_repeat(const struct body *body, uint32_t target) {
+    for (const struct handler *h = body->handlers; h < body->handlers + body->handler_count; h++)
+        if (h->target == target && target < h->end) return true;
+    return false;
+}
+
 /* A few instructions that take the exception, and are the handler's first edge. */
 static void add_handler(struct compilation *c, uint32_t block) {
     x86_bind_apart(&c->a, c->at->handlers[block] = x86_label(&c->a), true);
@@ -152,6 +156,11 @@ static void add_handler(struct compilation *c, uint32_t block) {
     x86_immediate(&c->a, X_STORE | X_WIDE, IN_THREAD(exception), 0);
     stack_result(c, 0, KIND_REF, RAX)->is.facts |= FACT_NOT_NULL;
     c->is_cold = true;
+    c->at->bci = c->at->plan->flow->blocks[block].start;
+    if (can_repeat(c->at->plan->body, c->at->bci)) {
+        x86_op(&c->a, X_CMP | X_WIDE, RSP, IN_THREAD(stack_limit));
+        slow_call(c, jump_ahead(c, CC_BELOW), ENTRY_POLL, NO_ARGUMENTS, NO_REGISTER);
+    }
     edge_jump(c, block);
 }
 
@@ -164,6 +173,7 @@ void unwind_add_handlers(struct compilation *c) {
     at->handlers = ARENA_NEW(&c->arena, struct label *, flow->block_count);
     for (uint32_t i = 0; i < flow->block_count; i++)
         if (flow->blocks[i].reachable && flow->blocks[i].is_handler) add_handler(c, i);
+    at->bci = 0;
     bookmark_return(c, here);
 }
 
@@ -220,10 +230,7 @@ void unwind_add_catchers(struct compilation *c) {
         c->state.pinned = 0;
         at->bci = catcher->bci;
         dispatch(c, catcher->bci);
-        if (at->method->access & ACC_SYNCHRONIZED) {
-            lock_push_own(c);
-            site_call_leaf(c, monitor_exit, ARGUMENTS(THREAD_ITEM, *stack_peek(c, 1)));
-        }
+        if (at->lock != NO_SLOT) lock_leave_method(c, true);
         throw_pending(c);
     }
     bookmark_return(c, here);

@@ -15,7 +15,7 @@ void walk_begin(struct compilation *c, struct activation *at, const struct plan 
                 uint32_t locals) {
     struct method *m = plan->method;
     uint32_t end = locals + plan->body->max_locals;
-    bool keeps_lock = m->access & ACC_SYNCHRONIZED && !method_is_static(m);
+    bool keeps_lock = m->access & ACC_SYNCHRONIZED;
     *at = (struct activation){.caller = c->at,
                               .plan = plan,
                               .method = m,
@@ -68,7 +68,7 @@ static void push_double(struct compilation *c, double d) {
 
 /* A jump to a return returns at once, so that results which are constants stay so. */
 static void go_to(struct compilation *c, uint32_t block) {
-    bool is_cheap = !(c->at->method->access & ACC_SYNCHRONIZED);
+    bool is_cheap = c->at->lock == NO_SLOT;
     if (is_cheap && is_between(c->at->plan->blocks[block].steps->in.opcode, OP_IRETURN, OP_RETURN))
         gen_return(c);
     else
@@ -141,8 +141,7 @@ void walk_step(struct compilation *c, const struct step *step) {
     case OP_NEWARRAY ... OP_ANEWARRAY: gen_new_array(c, in); break;
     case OP_MULTIANEWARRAY: gen_new_multi_array(c, in); break;
     case OP_CHECKCAST ... OP_INSTANCEOF: gen_type_check(c, in); break;
-    case OP_MONITORENTER: gen_monitor_enter(c); break;
-    case OP_MONITOREXIT: gen_monitor_exit(c); break;
+    case OP_MONITORENTER ... OP_MONITOREXIT: gen_monitor(c, opcode); break;
     default: fatal("a body holds the instruction %s", opcode_info[opcode].name);
     }
 }
@@ -166,13 +165,8 @@ static void walk_blocks(struct compilation *c) {
 void walk_body(struct compilation *c) {
     struct activation *at = c->at;
     c->state.count = at->operands;
-    if (at->lock != NO_SLOT) slot_set(c, at->lock, c->state.slots[at->locals]);
     unwind_add_handlers(c);
-    if (at->method->access & ACC_SYNCHRONIZED) {
-        c->state.pinned = 0;
-        lock_push_own(c);
-        gen_monitor_enter(c);
-    }
+    if (at->lock != NO_SLOT) lock_enter_method(c);
     at->is_guarded = true;
     walk_blocks(c);
     unwind_add_catchers(c);

@@ -61,7 +61,43 @@ public class InlinedHandlers {
         return sum + (long) weight + before.hashCode();
     }
 
-    public static void main(String[] args) {
+    /** Each method takes the lock again. The innermost may throw, hash the lock or wait on it. */
+    static class Account {
+        long balance;
+
+        synchronized void add(int n) throws InterruptedException {
+            if (n % 97 == 0) throw new IllegalStateException();
+            if (n == 19_000) hashCode();
+            if (n == 19_500) wait(1);
+            balance += n;
+        }
+
+        synchronized void addTwice(int n) throws InterruptedException {
+            try {
+                add(n);
+                add(n + 1);
+            } finally {
+                Kit.check(Thread.holdsLock(this), "the outer hold outlasts the inner ones");
+            }
+        }
+
+        long fill() throws InterruptedException {
+            long failures = 0;
+            for (int i = 0; i < 20_000; i++) {
+                try {
+                    addTwice(i);
+                } catch (IllegalStateException e) {
+                    failures++;
+                }
+                Kit.check(!Thread.holdsLock(this), "the outer hold ends");
+            }
+            return failures;
+        }
+    }
+
+    public static void main(String[] args) throws InterruptedException {
+        Account own = new Account(), shared = new Account();
+        Kit.show("nested", own.fill(), Kit.parallel(3, id -> shared.fill()), own.balance, shared.balance);
         Shape[] shapes = {new Guarded(3), new Forgiving(9), new Guarded(4), new Late()};
         int[] data = {2, 7, 1, 8, 2, 8};
         Kit.show("tame", Kit.warm(20_000, i -> outer(shapes[i % 3], data, i % 6)));
