@@ -76,12 +76,15 @@ static int open_event(const struct kind *kind, struct event *event) {
     return error;
 }
 
+static bool is_named(const struct kind *kind, const char *name, size_t length) {
+    return strncmp(kind->name, name, length) == 0 && kind->name[length] == '\0';
+}
+
 /* Sets a flag for each kind that -XX:PerfEvents names. */
 static char *choose(bool wanted[]) {
     for (const char *at = option_perf_events; *(at += strspn(at, ","));) {
         size_t length = strcspn(at, ","), i = 0;
-        while (i < COUNT_OF(kinds) && (strncmp(kinds[i].name, at, length) || kinds[i].name[length]))
-            i++;
+        while (i < COUNT_OF(kinds) && !is_named(&kinds[i], at, length)) i++;
         if (i == COUNT_OF(kinds))
             return xformat("-XX:PerfEvents names the unknown event '%.*s'", (int)length, at);
         wanted[i] = true;
