@@ -20,7 +20,7 @@ enum scan_pattern {
 };
 
 /* The commonest bitmaps by -XX:+PrintScanPatterns, most frequent first. */
-static const uint8_t scan_common_bits[SCAN_OTHER - SCAN_COMMON] = {0x1, 0x3, 0x7, 0xf};
+static const uint8_t scan_common_bits[SCAN_OTHER - SCAN_COMMON] = {0x1, 0x7, 0x3, 0xf};
 
 /* Bit i of a type's scan_bits stands for the i-th slot after the header or, in the bidirectional
  * layout, before it. This value stands for no bitmap: the type is an array of references, or
