@@ -19,7 +19,7 @@ struct profile_site {
         };
         uint32_t cases; /* a switch: the address of a count for each case, then the default's */
         struct {
-            /* The receiver's or the operand's class: the first ones seen, as their addresses. */
+            /* The class of the receiver, the operand or aastore's array: the first ones seen. */
             uint32_t classes[PROFILE_CLASSES], counts[PROFILE_CLASSES];
             uint32_t others; /* of any other class; all calls, where nothing is selected */
             bool saw_null;

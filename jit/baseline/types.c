@@ -176,7 +176,7 @@ void types_check_store(struct compilation *c, struct item *array, struct item *v
     int base = item_load(c, array), reg = item_load(c, v);
     struct label *done = x86_label(a), *no = x86_label(a);
     profiling_test_null(c, site, v, done);
-    profiling_object(c, site, v);
+    profiling_object(c, site, array);
     if (!is_known) {
         x86_op(a, X_LOAD, SCRATCH, at_offset(base, 0));
         x86_immediate(a, X_CMP, in_register(SCRATCH), low_address(core.object_array));
