@@ -32,13 +32,13 @@ static void discard_graph(struct graph *g) {
     arena_free(&g->arena);
 }
 
-static void build_graph(struct graph *g) {
+static void build_graph(struct graph *g, uint32_t budget) {
     const struct graph blank = *g;
-    if (!parse_method(g, (uint32_t)option_inline_budget)) {
+    if (!parse_method(g, budget)) {
         discard_graph(g);
         *g = blank;
         g->irreducible = true;
-        parse_method(g, (uint32_t)option_inline_budget);
+        parse_method(g, budget);
     }
     thread_poll(g->thread);
     if (!g->refusal) passes_run(g);
@@ -65,7 +65,7 @@ static void describe_code(struct graph *g, struct optimized *code) {
     code->graph_size = g->size;
 }
 
-const char *optimizer_compile(struct thread *t, struct method *m, int32_t bci) {
+static const char *compile(struct thread *t, struct method *m, int32_t bci, uint32_t budget) {
     int64_t started = os_nanos();
     char name[256];
     if (log_enabled("inlining")) log_info("inlining", "%s", method_describe(m, name, sizeof name));
@@ -77,7 +77,7 @@ const char *optimizer_compile(struct thread *t, struct method *m, int32_t bci) {
         *code->countdown = option_deoptimize_every;
     }
     struct graph g = {.thread = t, .method = m, .entry_bci = bci, .countdown = code->countdown};
-    build_graph(&g);
+    build_graph(&g, budget);
     const char *refusal = g.refusal;
     if (!refusal) {
         describe_code(&g, code);
@@ -90,6 +90,16 @@ const char *optimizer_compile(struct thread *t, struct method *m, int32_t bci) {
         registry_free(t, code);
     else
         registry_install(t, code, started);
+    return refusal;
+}
+
+/* The reason for a refusal often lies in a callee. */
+const char *optimizer_compile(struct thread *t, struct method *m, int32_t bci) {
+    const char *refusal = compile(t, m, bci, (uint32_t)option_inline_budget);
+    if (refusal) {
+        log_info("inlining", "trying again without inlining, since %s", refusal);
+        refusal = compile(t, m, bci, 0);
+    }
     registry_sweep(t);
     return refusal;
 }

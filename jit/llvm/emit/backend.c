@@ -38,6 +38,8 @@ static const char *const fixed_options[] = {
     "-max-registers-for-gc-values=1000",
     "-use-registers-for-deopt-values",
     "-fixup-allow-gcptr-in-csr",
+    "-restrict-statepoint-remat", /* or one with many constants may need more registers than exist
+                                   */
 
     "-no-x86-call-frame-opt", /* so that rsp is the same at every site */
 

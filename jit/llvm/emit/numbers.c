@@ -36,10 +36,10 @@ static bool is_bit(const struct emitter *e, const struct node *n) {
 }
 
 static LLVMValueRef arithmetic(struct emitter *e, const struct node *n) {
-    static const LLVMOpcode on_integers[] = {
+    static const uint8_t on_integers[] = {
         [IR_ADD] = LLVMAdd, LLVMSub, LLVMMul, LLVMAnd, LLVMOr, LLVMXor, LLVMShl,
         LLVMAShr,           LLVMLShr};
-    static const LLVMOpcode on_floats[] = {
+    static const uint8_t on_floats[] = {
         [IR_ADD] = LLVMFAdd, LLVMFSub, LLVMFMul, [IR_DIV] = LLVMFDiv, LLVMFRem};
     if (n->op >= IR_AND && n->op <= IR_XOR && is_bit(e, n->in[0]) && is_bit(e, n->in[1]))
         return llvm.BuildBinOp(e->b, on_integers[n->op], condition_of(e, n->in[0]),

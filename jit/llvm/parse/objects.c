@@ -160,10 +160,23 @@ static struct node *is_subtype(struct graph *g, struct node *object, struct node
     return ir_binary(g, IR_SUBTYPE, ir_class_of(g, object), class);
 }
 
+/* A profile is shared by all of a method's callers, so what is known here may contradict it. */
+static bool may_be_guessed(const struct graph *g, const struct node *object,
+                           const struct class *k) {
+    struct ref_type known = facts_type(g, object);
+    return !known.exact && (!known.class || class_is_subtype(k, known.class));
+}
+
+static bool is_known_instance(const struct graph *g, const struct node *object,
+                              const struct node *class) {
+    const struct class *k = constant_address(class), *known = facts_type(g, object).class;
+    return k == core.object || (k && known && class_is_subtype(known, k));
+}
+
 static void check_instance(struct parser *p, struct node *object, struct node *class, void *entry) {
     struct graph *g = p->g;
-    struct class *k = constant_address(class), *known = facts_type(g, object).class;
-    if (p->doomed || k == core.object || (k && known && class_is_subtype(known, k))) return;
+    struct class *k = constant_address(class);
+    if (p->doomed || is_known_instance(g, object, class)) return;
     state_before(p); /* made before the fork, so that it still serves after the join */
     path_list paths = {0};
     struct path null = path_fork(p, ir_not(g, ir_is_null(g, object)), 0.9);
@@ -174,18 +187,22 @@ static void check_instance(struct parser *p, struct node *object, struct node *c
     if (g->current && k) facts_learn_type(g, object, type_declared(k));
 }
 
-/* Most arrays are of just the class that they are declared to be. */
+/* Without a profile, most arrays are of just the class that they are declared to be. */
 static void check_array_store(struct parser *p, struct node *array, struct node *value) {
     struct graph *g = p->g;
     if (is_null(value) || (value->op == IR_LOAD && !value->field && value->in[0] == array)) return;
-    struct class *declared = facts_type(g, array).class;
-    if (declared && class_is_array(declared) && !has_failed(p, FAILED_CLASS))
-        speculate(p, ir_binary(g, IR_EQUAL, ir_class_of(g, array), ir_address(g, declared)),
+    struct receivers seen = receivers_here(p);
+    struct class *declared = facts_type(g, array).class,
+                 *likely = seen.count ? seen.classes[0] : declared;
+    bool is_only = seen.count ? seen.count == 1 && seen.complete : !has_failed(p, FAILED_CLASS);
+    if (is_only && likely && class_is_array(likely) && may_be_guessed(g, array, likely))
+        speculate(p, ir_binary(g, IR_EQUAL, ir_class_of(g, array), ir_address(g, likely)),
                   FAILED_CLASS);
-    check_instance(
-        p, value,
-        ir_metadata(g, ir_class_of(g, array), offsetof(struct class, component), TYPE_INT),
-        runtime_throw_array_store);
+    struct node *component =
+        ir_metadata(g, ir_class_of(g, array), offsetof(struct class, component), TYPE_INT);
+    if (seen.never_null && !is_known_instance(g, value, component))
+        speculate(p, ir_not(g, ir_is_null(g, value)), FAILED_NULL);
+    check_instance(p, value, component, runtime_throw_array_store);
 }
 
 /* bastore also serves arrays of booleans, which keep only the lowest bit. */
@@ -283,8 +300,8 @@ static void follow_profile(struct parser *p, struct node *object, const struct c
     if (known.class && class_is_subtype(known.class, tested)) return;
     if (!seen.never_null && !known.nonnull) return;
     speculate(p, ir_not(g, ir_is_null(g, object)), FAILED_NULL);
-    if (seen.count == 1 && seen.complete && !known.exact && !class_is_leaf(tested) &&
-        (tested->depth >= DISPLAY_SIZE || seen.classes[0] == tested))
+    if (seen.count == 1 && seen.complete && may_be_guessed(g, object, seen.classes[0]) &&
+        !class_is_leaf(tested) && (tested->depth >= DISPLAY_SIZE || seen.classes[0] == tested))
         speculate(p, ir_binary(g, IR_EQUAL, ir_class_of(g, object), ir_address(g, seen.classes[0])),
                   FAILED_CLASS);
 }
