@@ -4,7 +4,6 @@
  * is the work that it has done lately; the thread always takes the hottest, and only if it is hot
  * enough to pay. The thread starts, and loads LLVM, when the first method is. Nothing waits for it
  * at exit. */
-#include "base/options.h"
 #include "base/os.h"
 #include "jit/llvm/optimizer.h"
 #include "jit/replay.h"
@@ -13,9 +12,6 @@
 
 #include <math.h>
 #include <pthread.h>
-
-OPTION(COUNT, compile_heat, "CompileHeat", 4, "jit",
-       "Millions of bytecodes per second that a method must run for LLVM to be worth its time");
 
 #define HEAT_SECONDS 0.5 /* in which heat decays to 1/e */
 enum { STACK_SIZE = 64 * MB };
@@ -29,7 +25,7 @@ static double heat_at(const struct tiering *r, int64_t now) {
     return r->heat * exp((double)(r->heated_at - now) * 1e-9 / HEAT_SECONDS);
 }
 
-static double heat_that_pays(void) { return option_compile_heat * 1e6 * HEAT_SECONDS; }
+static double heat_that_pays(int64_t now) { return budget_least_heat(now) * HEAT_SECONDS; }
 
 /* Those that have cooled down leave the queue; their next tick may bring them back. */
 static struct tiering *take_hottest(void) {
@@ -38,7 +34,7 @@ static struct tiering *take_hottest(void) {
     size_t kept = 0, place = 0;
     for (size_t i = 0; i < waiting.count; i++) {
         struct tiering *r = waiting.at[i];
-        if (r->by_merit && heat_at(r, now) < heat_that_pays() / 2) {
+        if (r->by_merit && heat_at(r, now) < heat_that_pays(now) / 2) {
             r->state = IDLE;
             continue;
         }
@@ -77,6 +73,9 @@ static void serve(UNUSED void *argument) {
     os_use_huge_c_heap();
     struct thread *t = thread_attach(true);
     CHECK(t, "the optimizer's thread cannot attach");
+    pthread_mutex_lock(&lock);
+    budget_exempt_this_thread();
+    pthread_mutex_unlock(&lock);
     const char *unavailable = optimizer_start(t);
     if (unavailable) fprintf(stderr, "winnow: warning: running without LLVM: %s\n", unavailable);
     for (;;) {
@@ -109,7 +108,7 @@ static void heat_up(struct tiering *r, int32_t bci, double work, bool by_merit) 
     r->heated_at = now;
     r->wanted_bci = bci;
     r->by_merit = by_merit;
-    if (!by_merit || r->heat >= heat_that_pays()) enqueue(r);
+    if (!by_merit || r->heat >= heat_that_pays(now)) enqueue(r);
 }
 
 void queue_request(struct tiering *r, int32_t bci, double work, bool by_merit) {

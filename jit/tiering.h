@@ -65,6 +65,11 @@ void policy_compile_optimized(struct thread *t, struct method *m, int32_t bci);
 void queue_request(struct tiering *r, int32_t bci, double work, bool by_merit);
 void queue_compile_now(struct thread *t, struct tiering *r, int32_t bci);
 
+/* ---- budget.c, under the queue's lock ---- */
+
+double budget_least_heat(int64_t now); /* in bytecodes per second */
+void budget_exempt_this_thread(void);  /* its time is the optimizer's, and not the program's */
+
 /* ---- commands.c and announce.c. Each check returns NULL, or a complaint that the caller frees. */
 
 char *commands_check(void);
