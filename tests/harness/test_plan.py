@@ -3,9 +3,9 @@
 import functools
 from unittest import mock
 
-from dacapo_lite import harness, plan, vms
+from dacapo_lite import harness, plan
 from dacapo_lite.files import Mistake
-from support import WINNOW, Case
+from support import Case
 
 GOOD = """\
 title = "Größe"
@@ -70,12 +70,7 @@ class Plans(Case):
             self.read(b'replay = true\nadvice = "."\n' + GOOD.encode())
 
     def test_the_shipped_plans_are_sound(self) -> None:
-        """One that asks for replay is sound as far as that, on a VM without it."""
-        can_replay = "RecordAdvice" in vms.start(WINNOW, ["-XX:+PrintFlagsFinal"])
         self.assertIn("quick", [path.stem for path in plan.shipped()])
         for path in plan.shipped():
             with self.subTest(path.name):
-                if "replay = true" in path.read_text() and not can_replay:
-                    self.assertRaisesRegex(Mistake, "unknown flag -XX:Record", plan.read, path)
-                else:
-                    self.assertGreater(len(plan.read(path).configurations), 1)
+                self.assertGreater(len(plan.read(path).configurations), 1)

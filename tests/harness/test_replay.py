@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from dacapo_lite.files import SHARE
@@ -14,19 +15,23 @@ PROGRAM = ("-cp", f"{SHARE / 'winnow-api.jar'}:{CLASSES}", "ReplayUser")
 LOGS = ("-XX:+PrintCompilation", "-Xlog:inlining")
 
 
-def facts(output):
+def facts(output: str) -> dict[str, str]:
     return dict(re.findall(r"^([\w.]+) (\S+|Winnow VM)$", output, re.MULTILINE))
 
 
-def plan(output):
+def plan(output: str) -> list[str]:
     """What LLVM compiled and inlined, without times and serial numbers."""
     lines = re.findall(r"^compiled llvm \S+(?: @ \d+)?|(?<=\[inlining\]).*: inlined", output, re.M)
     return [re.sub(r"Lambda\$\d+|[/+]0x\w+|Proxy\d+", "", line) for line in lines]
 
 
 class Replay(Case):
+    recording: str
+    advice: bytes
+    text: str
+
     @classmethod
-    def setUpClass(cls):
+    def setUpClass(cls) -> None:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "a.advice")
             cls.recording = subprocess.run(
@@ -35,12 +40,13 @@ class Replay(Case):
             cls.advice = path.read_bytes()
         cls.text = gzip.decompress(cls.advice).decode()
 
-    def replay(self, content, *flags, arguments=(), status=0):
+    def replay(self, content: bytes, *flags: str, arguments: Sequence[str] = (),
+               status: int = 0) -> str:
         (self.folder / "a.advice").write_bytes(content)
         return self.execute(WINNOW, "-XX:ReplayAdvice=a.advice", *flags, *PROGRAM, *arguments,
                             status=status)
 
-    def test_two_replays_compile_the_recorded_plan_and_nothing_later(self):
+    def test_two_replays_compile_the_recorded_plan_and_nothing_later(self) -> None:
         first = self.replay(self.advice, "-XX:GC=ps", *LOGS)
         second = self.replay(self.advice, "-XX:GC=ms", *LOGS, arguments=["shifted"])
         self.assertEqual(plan(first), plan(second))
@@ -55,28 +61,28 @@ class Replay(Case):
             self.assertEqual(float(found["deoptimizations"]), 0)
             self.assertNotRegex(output.partition("\ntimed\n")[2], "compiled (llvm|baseline)")
 
-    def test_a_deoptimization_is_counted_and_compiles_nothing(self):
+    def test_a_deoptimization_is_counted_and_compiles_nothing(self) -> None:
         found = facts(self.replay(self.advice, arguments=["surprise"]))
         self.assertEqual(found["sum"], facts(self.execute(JAVA, *PROGRAM, "surprise"))["sum"])
         self.assertGreaterEqual(float(found["deoptimizations"]), 1)
         self.assertEqual(float(found["compiled.llvm"]) + float(found["compiled.baseline"]), 0)
         self.assertGreater(float(found["cpu.interpreting"]), 0)
 
-    def test_inlining_follows_the_advice(self):
+    def test_inlining_follows_the_advice(self) -> None:
         without = re.sub(r"^  inline .*\n", "", self.text, flags=re.MULTILINE)
         self.assertNotRegex(self.replay(without.encode(), *LOGS), r"ReplayUser\S*: inlined")
 
-    def test_printed_advice_reads_back_even_from_windows(self):
+    def test_printed_advice_reads_back_even_from_windows(self) -> None:
         (self.folder / "a.advice").write_bytes(self.advice)
         self.assertEqual(self.execute(WINNOW, "-XX:PrintAdvice=a.advice", "-version"), self.text)
         (self.folder / "b.txt").write_bytes(self.text.replace("\n", "\r\n").encode("utf-8-sig"))
         self.assertEqual(self.execute(WINNOW, "-XX:PrintAdvice=b.txt", "-version"), self.text)
 
-    def test_wrong_facts_change_no_result(self):
+    def test_wrong_facts_change_no_result(self) -> None:
         chance = random.Random(1)
         classes = self.text.count("\nclass ")
 
-        def scramble(match):
+        def scramble(match: re.Match[str]) -> str:
             return f"  types {match[1]} 0 0 {chance.randrange(classes)} {chance.randrange(9999)}"
 
         wrong = re.sub(r"^  types (\d+) .*", scramble, self.text, flags=re.MULTILINE)
@@ -84,7 +90,7 @@ class Replay(Case):
                        r"  switch \1 1 1\n  loop \1\n  llvm-loop \3", wrong, flags=re.MULTILINE)
         self.assertEqual(facts(self.replay(wrong.encode()))["sum"], facts(self.recording)["sum"])
 
-    def test_bad_files_are_refused_with_their_place_and_cause(self):
+    def test_bad_files_are_refused_with_their_place_and_cause(self) -> None:
         middle = len(self.advice) // 2
         head = b"winnow-advice 1\nclass 0 A 0123456789abcdef\nmethod 0 m ()V llvm 1\n"
         for content, message in (
@@ -103,7 +109,7 @@ class Replay(Case):
                 self.assertIn(message, output)
                 self.assertEqual(output.count("\n"), 1)
 
-    def test_a_failed_run_leaves_old_advice_alone(self):
+    def test_a_failed_run_leaves_old_advice_alone(self) -> None:
         path = self.folder / "a.advice"
         path.write_bytes(self.advice)
         self.execute(WINNOW, "-XX:RecordAdvice=a.advice", "Misspelt", status=1)
@@ -112,7 +118,7 @@ class Replay(Case):
                       self.execute(WINNOW, "-XX:RecordAdvice=none/a", *PROGRAM, status=1))
         self.assertEqual(list(self.folder.iterdir()), [path])
 
-    def test_the_harness_replays_and_warns_of_foreign_advice(self):
+    def test_the_harness_replays_and_warns_of_foreign_advice(self) -> None:
         self.execute(COMMAND, "record", "anagram", "-s", "small", "--recordings", "1")
         harness = ("-jar", SHARE / "dacapo-lite.jar", "-n", "2", "-s", "small", "anagram")
         output = self.execute(WINNOW, "-XX:ReplayAdvice=advice/anagram.advice", *harness)
