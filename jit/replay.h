@@ -11,8 +11,9 @@ char *replay_init(bool compiles);
 bool replay_save(void);
 
 struct replay_match {
-    uint32_t advised; /* methods that the advice names */
-    uint32_t matched; /* those of them that were found, and compiled as it says */
+    uint32_t advised;                  /* methods that the advice names */
+    uint32_t matched;                  /* those of them that were found, and compiled as it says */
+    uint32_t hot_advised, hot_matched; /* those with any optimized code, and how many were found */
 };
 
 /* Compiles what -XX:ReplayAdvice names, waits for all of it, and turns adaptive compilation off.

@@ -178,6 +178,12 @@ static bool has_loop(const struct advised_method *advised, enum fact_kind kind, 
     return false;
 }
 
+static bool is_hot(const struct advised_method *advised) {
+    for (size_t i = 0; i < advised->facts.count; i++)
+        if (advised->facts.at[i].kind == FACT_LLVM_LOOP) return true;
+    return advised->tier == ADVISED_LLVM;
+}
+
 static bool compile_optimized(struct thread *t, struct method *m,
                               const struct advised_method *advised) {
     const struct flow *flow = flow_of(m);
@@ -185,7 +191,7 @@ static bool compile_optimized(struct thread *t, struct method *m,
         if (can_enter(b) && has_loop(advised, FACT_LLVM_LOOP, b->start))
             policy_compile_optimized(t, m, (int32_t)b->start);
     if (advised->tier == ADVISED_LLVM) policy_compile_optimized(t, m, AT_METHOD_ENTRY);
-    return true;
+    return is_hot(advised);
 }
 
 /* A frame that is deoptimized must find its way from the interpreter to baseline code, at whichever
@@ -208,16 +214,18 @@ static bool compile_baseline(struct thread *t, struct method *m,
 /* A second call finds the work done, or under way. */
 bool replay_compile(struct thread *t, struct replay_match *match) {
     static atomic_flag begun = ATOMIC_FLAG_INIT;
-    static _Atomic uint32_t matched;
+    static _Atomic uint32_t matched, hot_matched;
     if (!option_replay_advice) return false;
     if (!atomic_flag_test_and_set(&begun)) {
         policy_freeze();
         match_classes();
         for_each_match(t, restore_profile);
-        for_each_match(t, compile_optimized);
+        hot_matched = for_each_match(t, compile_optimized);
         matched = for_each_match(t, compile_baseline);
     }
-    *match = (struct replay_match){(uint32_t)advice.methods.count, matched};
+    *match = (struct replay_match){(uint32_t)advice.methods.count, matched, 0, hot_matched};
+    for (size_t i = 0; i < advice.methods.count; i++)
+        match->hot_advised += is_hot(&advice.methods.at[i]);
     return true;
 }
 

@@ -124,6 +124,5 @@ class Replay(Case):
         output = self.execute(WINNOW, "-XX:ReplayAdvice=advice/anagram.advice", *harness)
         self.assertIn("PASSED", output)
         self.assertNotIn("warning", output.lower())
-        self.write("other", "winnow-advice 1\nclass 0 A 0123456789abcdef\n"
-                   "method 0 m ()V llvm 1\nend\n")
+        (self.folder / "other").write_bytes(self.advice)
         self.assertIn("warning", self.execute(WINNOW, "-XX:ReplayAdvice=other", *harness).lower())

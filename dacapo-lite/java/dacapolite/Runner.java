@@ -91,7 +91,8 @@ final class Runner {
             String counts = match.matched() + " of " + match.advised() + " methods";
             System.out.println("===== Replay compiled " + counts + " =====");
             if (match.isPoor()) {
-                System.err.println("dacapo-lite: warning: only " + counts + " in the advice matched; "
+                System.err.println("dacapo-lite: warning: only " + counts + " in the advice matched, and "
+                        + match.hotMatched() + " of its " + match.hotAdvised() + " hottest; "
                         + (times.isEmpty() ? "give -n 2, so that the classes are loaded first"
                                 : "was it recorded for this workload, with these jars?"));
             }

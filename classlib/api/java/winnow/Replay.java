@@ -9,11 +9,14 @@ public final class Replay {
      *
      * @param advised the methods that the advice names
      * @param matched those of them that were found and compiled
+     * @param hotAdvised the advised methods that LLVM had compiled. Any two programs share much of the
+     *     JDK, but few of these
+     * @param hotMatched those of them that were found
      */
-    public record Match(int advised, int matched) {
+    public record Match(int advised, int matched, int hotAdvised, int hotMatched) {
         /** Whether so little matched that the advice is probably another program's. */
         public boolean isPoor() {
-            return advised == 0 || matched < 0.8 * advised;
+            return advised == 0 || matched < 0.8 * advised || hotMatched < 0.8 * hotAdvised;
         }
     }
 
@@ -26,12 +29,12 @@ public final class Replay {
      * @return nothing if that flag is absent, or on another VM
      */
     public static Optional<Match> compile() {
-        long counts = Winnow.isRunning() ? compileAdvice() : -1;
-        if (counts < 0) {
+        int[] counts = new int[4];
+        if (!Winnow.isRunning() || !compileAdvice(counts)) {
             return Optional.empty();
         }
-        return Optional.of(new Match((int) (counts >>> 32), (int) counts));
+        return Optional.of(new Match(counts[0], counts[1], counts[2], counts[3]));
     }
 
-    private static native long compileAdvice();
+    private static native boolean compileAdvice(int[] counts);
 }
