@@ -9,7 +9,12 @@ add_custom_command(
   VERBATIM)
 
 # The JDK's libraries bind all their imports as they load, so each needs a definition.
-file(GLOB jdk_libraries ${WINNOW_JAVA_HOME}/lib/lib*.so)
+file(GLOB candidates ${WINNOW_JAVA_HOME}/lib/lib*.so)
+foreach(library ${candidates})
+  if(EXISTS ${library}) # Debian's JDK has links into packages that need not be installed
+    list(APPEND jdk_libraries ${library})
+  endif()
+endforeach()
 add_custom_command(
   OUTPUT imports.c
   COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DLIBRARIES=${jdk_libraries}" -DOUTPUT=imports.c
