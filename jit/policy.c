@@ -228,6 +228,8 @@ void policy_uninstall(struct method *m, UNUSED int32_t bci, void *entry) {
     collect_counts(r);
 }
 
+uint64_t policy_mature_calls(void) { return mature_at() / COUNT_CALL; }
+
 uint64_t policy_calls(const struct method *m) {
     const struct profile *profile = m->profile;
     const struct tiering *r = profile ? profile->tiering : NULL;

@@ -19,6 +19,7 @@ void policy_install(struct method *m, int32_t bci, void *entry);
 void policy_uninstall(struct method *m, int32_t bci, void *entry);
 
 uint64_t policy_calls(const struct method *m); /* roughly how often it has been called */
+uint64_t policy_mature_calls(void);            /* after how many a profile is mature */
 
 /* Does -XX:CompileCommand keep it from being compiled, and so from being inlined? */
 bool policy_excludes(const struct method *m);

@@ -111,7 +111,8 @@ static void unlock(struct compilation *c) {
 }
 
 static void leave_frame(struct compilation *c, const struct item *result) {
-    if (result) item_copy_to(c, is_float(result->kind) ? XMM0 : RAX, result);
+    if (result) moves_add(c, in_register(is_float(result->kind) ? XMM0 : RAX), result);
+    moves_emit(c);
     x86_plain(&c->a, X_LEAVE, 0);
     x86_plain(&c->a, X_RET, 0);
     x86_dead_end(&c->a);

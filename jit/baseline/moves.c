@@ -93,7 +93,10 @@ static bool must_wait(const struct compilation *c, const struct move *move) {
 }
 
 static void emit(struct compilation *c, const struct move *m) {
-    if (m->constant)
+    if (m->constant && is_immediate(m->constant) && !m->constant->constant &&
+        is_between(m->to.reg, RAX, R15))
+        x86_rr(&c->a, X_XOR, m->to.reg, m->to.reg);
+    else if (m->constant)
         move_constant(c, m->to, m->constant);
     else if (is_same(m->to, m->from)) /* asked for, to clear the upper half */
         x86_op(&c->a, X_LOAD, m->to.reg, m->from);

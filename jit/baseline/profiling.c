@@ -3,7 +3,7 @@
 
 enum {
     RARITY = 10,       /* classes are rare if together they come once in so many runs */
-    HOT_RUNS = 300,    /* of a call, while its method was being profiled */
+    HOT_SHARE = 6,     /* a site is hot if it ran in one of so many calls of its method */
     ENOUGH_RUNS = 100, /* of a branch, for a way that it never took to be called rare */
 };
 
@@ -118,7 +118,9 @@ struct class *profiling_likely_class(struct compilation *c, const struct profile
     return forecast.rarely_misses[0] ? forecast.classes[0] : NULL;
 }
 
-bool profiling_is_hot(const struct profile_site *call) { return runs_of(call) >= HOT_RUNS; }
+bool profiling_is_hot(const struct profile_site *call) {
+    return HOT_SHARE * runs_of(call) >= policy_mature_calls();
+}
 
 bool profiling_is_rare(const struct compilation *c, const struct profile_site *site, bool taken) {
     if (!site || c->mode == BASELINE_PROFILING) return false;

@@ -163,7 +163,7 @@ struct move {
 void moves_add(struct compilation *c, struct operand to, const struct item *v);
 void moves_add_conforming(struct compilation *c, const struct snapshot *from_or_now,
                           const struct snapshot *to);
-void moves_emit(struct compilation *c); /* keeps the flags */
+void moves_emit(struct compilation *c); /* unlike a single move, may change the flags */
 void move_one(struct compilation *c, enum kind kind, struct operand to, struct operand from);
 
 #endif
