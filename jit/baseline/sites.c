@@ -102,23 +102,35 @@ void site_call_runtime(struct compilation *c, enum entry entry, struct arguments
     site_add(c);
 }
 
-/* Moves the registers to the stack, or back. */
-static void exchange(struct compilation *c, uint32_t registers, bool saving) {
-    int32_t size = align_up(8 * __builtin_popcount(registers), 16);
-    if (saving && size) x86_op(&c->a, X_LEA | X_WIDE, RSP, at_offset(RSP, -size));
-    for (int offset = 0; registers; registers &= registers - 1, offset += 8) {
-        struct operand reg = in_register(__builtin_ctz(registers)), word = at_offset(RSP, offset);
-        enum kind kind = reg.reg >= XMM0 ? KIND_DOUBLE : KIND_LONG;
-        move_one(c, kind, saving ? word : reg, saving ? reg : word);
+/* Moves floating-point registers to the stack or back, in room that also keeps rsp aligned. */
+static void exchange_floats(struct compilation *c, uint32_t registers, bool saving) {
+    uint32_t floats = registers & FLOAT_REGISTERS;
+    int32_t size = 8 * (__builtin_popcount(floats) + __builtin_parity(registers));
+    if (saving && size) x86_immediate(&c->a, X_SUB | X_WIDE, in_register(RSP), size);
+    for (int offset = 0; floats; floats &= floats - 1, offset += 8) {
+        struct operand reg = in_register(__builtin_ctz(floats)), word = at_offset(RSP, offset);
+        move_one(c, KIND_DOUBLE, saving ? word : reg, saving ? reg : word);
     }
-    if (!saving && size) x86_op(&c->a, X_LEA | X_WIDE, RSP, at_offset(RSP, size));
+    if (!saving && size) x86_immediate(&c->a, X_ADD | X_WIDE, in_register(RSP), size);
+}
+
+static void save_registers(struct compilation *c, uint32_t registers) {
+    for (int reg = RAX; reg <= R15; reg++)
+        if (registers >> reg & 1) x86_plain(&c->a, X_PUSH, reg);
+    exchange_floats(c, registers, true);
+}
+
+static void restore_registers(struct compilation *c, uint32_t registers) {
+    exchange_floats(c, registers, false);
+    for (int reg = R15; reg >= RAX; reg--)
+        if (registers >> reg & 1) x86_plain(&c->a, X_POP, reg);
 }
 
 /* Unless `first` is NULL, that address is passed before the other arguments. */
 static void call_leaf(struct compilation *c, const void *function, const struct operand *first,
                       struct arguments arguments) {
     uint32_t saved = (c->state.occupied | c->state.pinned) & C_VOLATILE_REGISTERS;
-    exchange(c, saved, true);
+    save_registers(c, saved);
     struct convention convention = {.integers = first != NULL};
     for (unsigned i = 0; i < arguments.count; i++)
         moves_add(c, convention_next(&convention, arguments.at[i].kind), &arguments.at[i]);
@@ -130,7 +142,7 @@ static void call_leaf(struct compilation *c, const void *function, const struct 
         x86_rr(&c->a, X_MOVAPS, FLOAT_SCRATCH, XMM0);
     else
         x86_rr(&c->a, X_LOAD | X_WIDE, SCRATCH, RAX);
-    exchange(c, saved, false);
+    restore_registers(c, saved);
 }
 
 void site_call_leaf(struct compilation *c, const void *function, struct arguments arguments) {

@@ -13,6 +13,8 @@ struct catcher {
     uint32_t bci; /* one of those that it covers */
 };
 
+enum { RECENT_CATCHERS = 6 }; /* only these are shared, or many handlers would take cubic time */
+
 static const struct snapshot nothing_live;
 
 static bool covers(const struct handler *h, uint32_t bci) {
@@ -54,7 +56,9 @@ static const struct catcher *find_catcher(struct compilation *c) {
     while (at && !catches(at)) at = at->caller;
     if (!at) return NULL;
     uint32_t bci = at->plan->flow->blocks[at->block].start;
-    for (const struct catcher *catcher = at->catchers; catcher; catcher = catcher->next)
+    const struct catcher *catcher = at->catchers;
+    if (catcher && catcher->bci == bci) return catcher;
+    for (int i = 0; catcher && i < RECENT_CATCHERS; i++, catcher = catcher->next)
         if (are_covered_alike(at->plan->body, catcher->bci, bci)) return catcher;
     return add_catcher(c, at, bci);
 }
