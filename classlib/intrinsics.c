@@ -75,6 +75,7 @@ const struct intrinsic classlib_intrinsics[] = {
     LANG("invoke/MethodHandleImpl", "profileBoolean", "(Z[I)Z", PROFILE_BOOLEAN, BOOLEAN),
     LANG("StringUTF16", "getChar", "([BI)C", GET_CHAR, CHAR),
     LANG("StringUTF16", "putChar", "([BII)V", PUT_CHAR, CHAR),
+    TYPED("jdk/internal/reflect/Reflection", "getCallerClass", "()" CLASS, CALLER_CLASS, REF),
     TYPED("jdk/internal/util/Preconditions", "checkIndex", "(IILjava/util/function/BiFunction;)I",
           CHECK_INDEX, INT),
     TYPED("jdk/internal/misc/Unsafe", "allocateInstance", "(" CLASS ")" OBJECT, ALLOCATE_INSTANCE,

@@ -12,6 +12,7 @@ enum intrinsic_id {
     INTRINSIC_CLONE,
     INTRINSIC_ARRAY_COPY,
     INTRINSIC_CURRENT_THREAD,
+    INTRINSIC_CALLER_CLASS,
     INTRINSIC_ALLOCATE_INSTANCE, /* (Unsafe, Class) */
     INTRINSIC_NEW_ARRAY,         /* (Class component, int) */
     INTRINSIC_IS_INSTANCE,       /* (Class, Object) */

@@ -193,6 +193,28 @@ static struct node *fold_equal(struct graph *g, struct node *n) {
     return NULL;
 }
 
+static struct node *find_congruent(const struct graph *g, const struct node *n);
+
+/* Has this very test been made, with this outcome? */
+static bool is_known(struct graph *g, enum op op, struct node *a, struct node *b, bool truth) {
+    struct node *test = find_congruent(g, NODE(g, op, KIND_INT, a, b));
+    return test && is_number(facts_decide(g, test), truth);
+}
+
+/* Libraries check an index themselves, or mask it with a table's length less one. */
+static bool is_in_range(struct graph *g, struct node *index, struct node *length) {
+    struct node *zero = ir_int(g, 0);
+    for (int i = 0; i < 2 && index->op == IR_AND; i++) {
+        const struct node *mask = index->in[i];
+        if (mask->op == IR_ADD && mask->in[0] == length && is_number(mask->in[1], -1) &&
+            length->op == IR_LENGTH)
+            return is_known(g, IR_LESS, zero, length, true) ||
+                   is_known(g, IR_EQUAL, length, zero, false);
+    }
+    return is_known(g, IR_LESS, index, length, true) &&
+           (facts_range(index).low >= 0 || is_known(g, IR_LESS, index, zero, false));
+}
+
 static struct node *fold_less(struct graph *g, struct node *n) {
     struct node *a = n->in[0], *b = n->in[1];
     if (!is_integer(a)) return NULL;
@@ -201,6 +223,7 @@ static struct node *fold_less(struct graph *g, struct node *n) {
     if (n->op == IR_LESS && b->op == IR_SIGN && is_number(a, 0)) return fold_sign_test(g, b, 1);
     if (a->kind == KIND_LONG && !(is_constant(a) && is_constant(b))) return NULL;
     struct range x = facts_range(a), y = facts_range(b);
+    if (n->op == IR_BELOW && is_in_range(g, a, b)) return ir_int(g, true);
     if (n->op == IR_BELOW && (x.low < 0 || y.low < 0)) return NULL;
     return x.high < y.low ? ir_int(g, true) : x.low >= y.high ? ir_int(g, false) : NULL;
 }
@@ -292,13 +315,22 @@ static bool are_congruent(const struct node *a, const struct node *b) {
            !memcmp(a->in, b->in, a->count * sizeof a);
 }
 
-/* Returns an earlier node of the same value, or enters this one in the table. */
-static struct node *number(struct graph *g, struct node *n) {
+static uint32_t bucket_of(const struct node *n) {
     uint32_t hash = n->op + (uint32_t)n->value;
     for (uint32_t i = 0; i < n->count; i++) hash = hash * 61 + n->in[i]->id;
-    struct node **bucket = &g->values[hash % VALUE_BUCKETS];
-    for (struct node *old = *bucket; old; old = old->same_hash)
+    return hash % VALUE_BUCKETS;
+}
+
+static struct node *find_congruent(const struct graph *g, const struct node *n) {
+    for (struct node *old = g->values[bucket_of(n)]; old; old = old->same_hash)
         if (are_congruent(old, n) && block_dominates(old->block, g->current)) return old;
+    return NULL;
+}
+
+/* Returns an earlier node of the same value, or enters this one in the table. */
+static struct node *number(struct graph *g, struct node *n) {
+    struct node *old = find_congruent(g, n), **bucket = &g->values[bucket_of(n)];
+    if (old) return old;
     n->same_hash = *bucket;
     *bucket = n;
     return NULL;

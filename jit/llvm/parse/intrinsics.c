@@ -153,6 +153,15 @@ static bool current_thread(const struct expansion *e) {
     return give(e, ir_put(e->g, n));
 }
 
+/* The frames of reflection and of method handles would be skipped, which is left to the native. */
+static bool caller_class(const struct expansion *e) {
+    const struct method *caller = e->p->a->caller ? e->p->a->caller->method : NULL;
+    if (!caller || caller->flags & (METHOD_HIDDEN | METHOD_LAMBDA_FORM | METHOD_CALLER_SENSITIVE) ||
+        caller->holder->flags & CLASS_UNCHECKED)
+        return false;
+    return give(e, ir_rooted(e->g, caller->holder->mirror));
+}
+
 static bool check_index(const struct expansion *e) {
     if (!may_speculate(e)) return false;
     expect_at_most(e, ir_int(e->g, 0), e->in[1]);
@@ -246,6 +255,7 @@ bool expand_intrinsic(struct parser *p, struct call *call, struct method *target
     case INTRINSIC_CLONE: return clone_array(e);
     case INTRINSIC_ARRAY_COPY: return array_copy(e);
     case INTRINSIC_CURRENT_THREAD: return current_thread(e);
+    case INTRINSIC_CALLER_CLASS: return caller_class(e);
     case INTRINSIC_ALLOCATE_INSTANCE: return allocate_instance(e);
     case INTRINSIC_NEW_ARRAY: return allocate_array(e);
     case INTRINSIC_IS_INSTANCE: return give(e, instance_of(p, in[1], mirrored(e, 0)));

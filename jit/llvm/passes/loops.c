@@ -212,26 +212,51 @@ static bool runs_each_time(const struct work *w, const struct basic_block *b) {
     return true;
 }
 
-static bool remove_range_check(struct work *w, const struct node *guard) {
+/* What a guard demands of a value that varies: least <= index < end. The bounds are longs. */
+struct demand {
+    struct node *index, *least, *end;
+};
+
+static bool read_demand(const struct work *w, const struct node *guard, struct demand *d) {
     struct graph *g = w->g;
     const struct node *test = guard->in[0];
-    if (test->op != IR_BELOW || !guard->value || varies(w, test->in[1])) return false;
-    struct node *offset = offset_from_counter(w, test->in[0]), *length = test->in[1];
+    if ((test->op != IR_BELOW && test->op != IR_LESS) || test->in[0]->kind != KIND_INT)
+        return false;
+    bool on_left = varies(w, test->in[0]);
+    if (varies(w, test->in[on_left]) || (test->op == IR_BELOW && !(on_left && guard->value)))
+        return false;
+    struct node *bound = ir_binary(g, IR_ADD, widen(g, test->in[on_left]), wide(g, !on_left));
+    *d = (struct demand){test->in[!on_left], wide(g, test->op == IR_BELOW ? 0 : INT32_MIN),
+                         wide(g, INT32_MAX + 1L)};
+    *(on_left == (guard->value != 0) ? &d->end : &d->least) = bound;
+    return true;
+}
+
+/* The commonest loops meet the demand by their own test and their start. */
+static bool is_always_met(const struct work *w, const struct demand *d) {
+    struct graph *g = w->g;
+    if (d->index != w->counter || w->step < 0 || w->inclusive || !is_constant(d->least))
+        return false;
+    return facts_range(counter_at(w, w->phi->in[0])).low >= d->least->value &&
+           (d->end == widen(g, w->limit) || d->end == wide(g, INT32_MAX + 1L));
+}
+
+static bool remove_range_check(struct work *w, const struct node *guard) {
+    struct graph *g = w->g;
+    struct demand d;
+    struct node *offset = read_demand(w, guard, &d) ? offset_from_counter(w, d.index) : NULL;
     if (!offset) return false;
-    if (test->in[0] == w->counter && w->step > 0 && !w->inclusive && length == w->limit &&
-        facts_range(counter_at(w, w->phi->in[0])).low >= 0)
-        return true;
+    if (is_always_met(w, &d)) return true;
     if (w->head->frequency < PREDICATE_TRIPS * w->before->frequency ||
         !runs_each_time(w, guard->block) || !may_guess(w, FAILED_RANGE))
         return false;
     offset = widen(g, offset);
     struct node *fits = ir_binary(
-        g, IR_AND, ir_binary(g, IR_LESS, wide(g, -1), ir_binary(g, IR_ADD, w->low, offset)),
-        ir_binary(g, IR_LESS, ir_binary(g, IR_ADD, w->high, offset), widen(g, length)));
+        g, IR_AND, ir_not(g, ir_binary(g, IR_LESS, ir_binary(g, IR_ADD, w->low, offset), d.least)),
+        ir_binary(g, IR_LESS, ir_binary(g, IR_ADD, w->high, offset), d.end));
     guard_ahead(w, ir_binary(g, IR_OR, fits, w->is_empty), FAILED_RANGE);
-    struct node *index = test->in[0];
-    if (index->op == IR_ADD && index->block != w->head)
-        index->cannot_wrap |= index->in[0] == w->counter || index->in[1] == w->counter;
+    if (d.index->op == IR_ADD && d.index->block != w->head)
+        d.index->cannot_wrap |= d.index->in[0] == w->counter || d.index->in[1] == w->counter;
     return true;
 }
 

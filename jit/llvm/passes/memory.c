@@ -15,6 +15,14 @@ uint64_t memory_read_by(const struct node *load) {
     return (uint64_t)1 << (FIRST_FIELD_BIT + (uintptr_t)load->field / 8 % (64 - FIRST_FIELD_BIT));
 }
 
+/* What Unsafe may write from this base. */
+static uint64_t reach_of(const struct node *base) {
+    const struct class *k = base->ref.class;
+    if (is_null(base)) return 0;
+    return k && class_is_array(k) ? ((uint64_t)1 << FIRST_FIELD_BIT) - 1 - UNCHANGING
+                                  : ALL_THAT_CHANGES;
+}
+
 uint64_t memory_written_by(const struct node *n) {
     switch (n->op) {
     case IR_LOAD:
@@ -22,7 +30,9 @@ uint64_t memory_written_by(const struct node *n) {
     case IR_STORE:
         return memory_read_by(n) | (n->order == memory_order_relaxed ? 0 : ALL_THAT_CHANGES);
     case IR_COPY: return (uint64_t)1 << n->array;
-    case IR_RAW_STORE ... IR_RAW_EXCHANGE:
+    case IR_RAW_STORE:
+        return n->order == memory_order_relaxed ? reach_of(n->in[0]) : ALL_THAT_CHANGES;
+    case IR_RAW_SWAP ... IR_RAW_EXCHANGE:
     case IR_FENCE:
     case IR_PAUSE:
     case IR_LOCK:

@@ -35,6 +35,19 @@ public class CountedLoops {
         return sum;
     }
 
+    /** Its own checks never fail while it warms up, so they become guards on the counter. */
+    static long checking(int[] a, int from, int to, int offset) {
+        long sum = 0;
+        for (int i = from; i < to; i++) {
+            int index = i + offset;
+            if (index < 0) return ~sum;
+            if (index >= a.length) return -sum;
+            if (index > 95 || 2 >= index + 3) return sum + 1;
+            sum += a[index] + a[i & a.length - 1];
+        }
+        return sum;
+    }
+
     static long shifted(int[] a, int from, int to, int offset) {
         for (int i = from; i < to; i++) a[i + offset] = a[i] + 1;
         return 0;
@@ -108,6 +121,7 @@ public class CountedLoops {
         exercise("down", CountedLoops::down);
         exercise("downByTwo", CountedLoops::downByTwo);
         exercise("incrementing", CountedLoops::incrementing);
+        exercise("checking", CountedLoops::checking);
         exercise("shifted", CountedLoops::shifted);
         exercise("searching", CountedLoops::searching);
         exercise("wrapping", CountedLoops::wrapping);
