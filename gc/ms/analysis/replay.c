@@ -1,9 +1,9 @@
 /* Replay tracing (chapter 3 of Garner's thesis): what the parts of the tracing loop cost.
  *
  * At each cycle, the order of a trace is recorded in a buffer. Each scenario then does a part of
- * the loop's work for every entry, from a cold cache, and its time joins a total. A scenario marks
- * with a spare bit of the gc byte, or in a bitmap of its own, and is followed by an untimed pass
- * that takes the marks away. */
+ * the loop's work for every entry, from a cold cache, and its processor time joins a total. A
+ * scenario marks with a spare bit of the gc byte, or in a bitmap of its own, and is followed by an
+ * untimed pass that takes the marks away. */
 #include "base/log.h"
 #include "base/options.h"
 #include "gc/common/header_marks.h"
@@ -155,9 +155,9 @@ static void flush_cache(void) {
 
 static int64_t time_scenario(scenario_fn *scenario, const replay_buffer *buffer) {
     flush_cache();
-    int64_t start = os_nanos();
+    int64_t start = report_cycle_cost();
     scenario(buffer);
-    int64_t nanos = os_nanos() - start;
+    int64_t nanos = report_cycle_cost() - start;
     unmark(buffer);
     return nanos;
 }
