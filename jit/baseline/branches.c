@@ -27,21 +27,21 @@ static bool holds(enum condition condition, int64_t a, int64_t b) {
 /* ---- The two ways out ---- */
 
 static void learn(struct lesson lesson, bool is_taken) {
-    if (!lesson.value || lesson.if_taken != is_taken) return;
-    lesson.value->is.facts |= FACT_NOT_NULL;
-    if (lesson.class) types_learn(lesson.value, lesson.class);
+    if (!lesson.item || lesson.if_taken != is_taken) return;
+    lesson.item->is.facts |= FACT_NOT_NULL;
+    if (lesson.class) types_learn(lesson.item, lesson.class);
 }
 
 static void take(struct compilation *c, const struct step *branch, struct profile_site *site,
                  struct lesson lesson) {
     bool was_cold = c->is_cold;
-    struct place before = lesson.value ? lesson.value->is : (struct place){0};
+    struct place before = lesson.item ? lesson.item->is : (struct place){0};
     learn(lesson, true);
     c->is_cold |= profiling_is_rare(c, site, true);
     edge_branch(c, branch->target, true, COUNTER(site, taken));
     c->is_cold = was_cold;
     c->is_reachable = true;
-    if (lesson.value) lesson.value->is = before;
+    if (lesson.item) lesson.item->is = before;
 }
 
 /* What a forward edge may need lies out of line; a backward edge is too hot for that. */

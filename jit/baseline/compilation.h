@@ -262,7 +262,7 @@ void gen_float_sign(struct compilation *c, enum kind kind, bool clears); /* or e
 /* What a test tells of a value, on the side of the branch on which it holds: it is not null, and is
  * an instance of any class that is given. */
 struct lesson {
-    struct item *value;
+    struct item *item;
     struct class *class;
     bool if_taken;
 };

@@ -1,9 +1,9 @@
 /* Virtual and interface calls.
  *
  * If the callee is certain, the call is direct. Otherwise the loaded classes or the profile may
- * suggest one, which is inlined behind a guard (Detlefs and Agesen, "Inlining of virtual methods",
- * ECOOP 1999): a test of the receiver's class, or of the method in its vtable. A guard looks only
- * at the receiver, so a class that is loaded later makes no code wrong, and slows no other. */
+ * suggest one or two, each inlined behind a guard: a test of the receiver's class, or of the method
+ * in its vtable. A guard looks only at the receiver, so a class that is loaded later makes no code
+ * wrong, and slows no other class's calls. */
 #include "jit/baseline/compilation.h"
 
 enum { MOST_SURVEYED = 24 };

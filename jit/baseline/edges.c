@@ -34,7 +34,7 @@ void edge_branch(struct compilation *c, uint32_t block, bool is_conditional, uin
     edge_add(c, join, is_conditional);
     join->edges->counter = profiling_is_counting(c, counter) ? counter : NULL;
     for (uint32_t slot = c->at->locals; slot < c->at->operands; slot++)
-        if (is_dead(c, block, slot)) join->edges->state->slots[slot].value = NULL;
+        if (is_dead(c, block, slot)) join->edges->state->slots[slot].item = NULL;
 }
 
 /* ---- Merging ---- */
@@ -57,7 +57,7 @@ static bool differs(struct compilation *c, const struct edge *edges, const struc
                     uint32_t slot) {
     bool differs = false;
     for (const struct edge *e = edges; e; e = e->next) {
-        const struct item *other = e->state->slots[slot].value;
+        const struct item *other = e->state->slots[slot].item;
         if (!other || other->kind != v->kind) compilation_refuse(c, UNVERIFIABLE);
         differs |= !are_equal(v, other);
     }
@@ -70,7 +70,7 @@ static struct place common_facts(const struct edge *edges, uint32_t slot) {
     for (const struct edge *e = edges; e; e = e->next) {
         const struct held *held = &e->state->slots[slot];
         common.facts &= held->is.facts;
-        if (is_null(held->value)) continue;
+        if (is_null(held->item)) continue;
         common.class = is_first || common.class == held->is.class ? held->is.class : NULL;
         is_first = false;
     }
@@ -110,7 +110,7 @@ static struct survey survey(struct compilation *c, const struct edge *edges,
 static void merge_slot(struct compilation *c, const struct edge *edges, const struct edge *lead,
                        uint32_t slot, bool is_phi) {
     struct held held = lead->state->slots[slot];
-    struct item *v = is_phi ? item_new(c, held.value->kind) : held.value;
+    struct item *v = is_phi ? item_new(c, held.item->kind) : held.item;
     struct place place = common_facts(edges, slot);
     if (v->uses) { /* an earlier slot has placed it */
         slot_set(c, slot, v);
@@ -134,11 +134,11 @@ static void merge(struct compilation *c, const struct edge *edges, const struct 
     uint32_t count = lead->state->count;
     state_clear(c, count);
     for (uint32_t slot = 0; slot < count; slot++) {
-        const struct item *v = lead->state->slots[slot].value;
+        const struct item *v = lead->state->slots[slot].item;
         if (v && !differs(c, edges, v, slot)) merge_slot(c, edges, lead, slot, false);
     }
     for (uint32_t slot = 0; slot < count; slot++)
-        if (lead->state->slots[slot].value && !c->state.slots[slot])
+        if (lead->state->slots[slot].item && !c->state.slots[slot])
             merge_slot(c, edges, lead, slot, true);
 }
 
@@ -206,11 +206,11 @@ void edge_fix_homes(struct compilation *c) {
         for (uint32_t slot = 0; slot < at->operands; slot++) {
             struct held held = now->slots[slot];
             if (slot >= at->locals) held = (struct held){item_new(c, KIND_INT), {.home = NO_HOME}};
-            if (!held.value || (held.is.home != NO_HOME) != has_home) continue;
-            if (!has_home && !held.value->is_constant && !held.value->uses)
+            if (!held.item || (held.is.home != NO_HOME) != has_home) continue;
+            if (!has_home && !held.item->is_constant && !held.item->uses)
                 held.is.home = home_choose(c, slot);
             held.is.reg = NO_REGISTER;
-            state_place(c, slot, held.value, held.is);
+            state_place(c, slot, held.item, held.is);
         }
     }
     at->homes = state_snapshot(c);

@@ -6,11 +6,11 @@
 #include "jit/baseline/compilation.h"
 
 enum {
-    HOT_SIZE = 80,
+    HOT_SIZE = 80, /* as TRIVIAL_SIZE and SMALL_SIZE, at a hot call */
     MOST_DEPTH = 8,
-    MOST_INLINED = 1500, /* bytes of bytecode in one compilation; trivial methods are free */
+    MOST_INLINED = 1500, /* bytes of bytecode in one compilation; a trivial method counts as one */
 
-    /* For methods that ask to be inlined. */
+    /* For methods that ask to be inlined. The last two bound trivial ones too. */
     FORCED_SIZE = 400,
     MOST_FORCED_DEPTH = 20,
     MOST_FORCED = 4000,
@@ -25,14 +25,14 @@ static uint32_t size_limit(struct compilation *c) {
 
 static bool is_small_enough(struct compilation *c, const struct method *m) {
     uint32_t size = plan_size_of(m), depth = c->at->depth;
-    if (size <= TRIVIAL_SIZE) return depth < MOST_FORCED_DEPTH;
+    if (depth >= MOST_FORCED_DEPTH || c->inlined_size >= MOST_FORCED) return false;
+    if (size <= TRIVIAL_SIZE) return true;
     if (c->is_cold) return false;
-    if (m->flags & METHOD_FORCE_INLINE)
-        return size <= FORCED_SIZE && depth < MOST_FORCED_DEPTH && c->inlined_size < MOST_FORCED;
+    if (m->flags & METHOD_FORCE_INLINE) return size <= FORCED_SIZE;
     return size <= size_limit(c) && depth < MOST_DEPTH && c->inlined_size < MOST_INLINED;
 }
 
-/* Lambda forms are shared by many handles, so one may well lead to itself without end in sight. */
+/* Many handles share a lambda form, so meeting one again is no sign of recursion. */
 static bool is_recursive(const struct compilation *c, const struct method *m) {
     for (const struct activation *at = c->at; at; at = at->caller)
         if (at->method == m) return !(m->flags & METHOD_LAMBDA_FORM);
@@ -79,7 +79,7 @@ void inline_body(struct compilation *c, struct outcome *outcome, struct method *
     struct activation callee;
     walk_begin(c, &callee, walk_plan(c, m), c->state.count - m->argument_slots);
     callee.outcome = outcome;
-    if (plan_size_of(m) > TRIVIAL_SIZE) c->inlined_size += plan_size_of(m);
+    c->inlined_size += plan_size_of(m) > TRIVIAL_SIZE ? plan_size_of(m) : 1;
     if (!method_is_static(m) && !class_is_interface(m->holder))
         types_learn(c->state.slots[callee.locals], m->holder);
     walk_body(c);

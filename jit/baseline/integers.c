@@ -143,8 +143,8 @@ static int divide_by_shifting(struct compilation *c, struct item *v, int32_t n, 
     return reg;
 }
 
-/* Granlund and Montgomery, "Division by invariant integers using multiplication", PLDI 1994. The
- * product of an int and its multiplier fits a long. */
+/* Multiplies by a reciprocal that is scaled and rounded up, so that the product with any int fits a
+ * long. The shift rounds down, which leaves a negative quotient one too low. */
 static int divide_by_multiplying(struct compilation *c, struct item *v, int32_t n, bool is_rest) {
     struct assembler *a = &c->a;
     int shift = 63 - __builtin_clz(n - 1);

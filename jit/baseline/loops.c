@@ -57,9 +57,9 @@ static void award_registers(struct compilation *c, struct usage *usage, bool flo
 /* Returns false if it would have to move, and may not. */
 static bool place_slot(struct compilation *c, uint32_t slot, struct held held, struct usage usage,
                        bool may_move) {
-    if (!usage.is_assigned && (held.value->uses || held.value->is_constant)) {
+    if (!usage.is_assigned && (held.item->uses || held.item->is_constant)) {
         held.is.reg = NO_REGISTER;
-        state_place(c, slot, held.value, held.is);
+        state_place(c, slot, held.item, held.is);
         return true;
     }
     struct place place = usage.is_assigned ? edge_place_of_local(c, slot) : held.is;
@@ -67,7 +67,7 @@ static bool place_slot(struct compilation *c, uint32_t slot, struct held held, s
         home_is_free(c, held.is.home) || (held.is.home < NO_HOME && !usage.is_assigned);
     place.facts |= FACT_UNSIGNED;
     if (usage.wants_register) {
-        uint32_t spare = is_float(held.value->kind) ? FLOAT_REGISTERS : INTEGER_REGISTERS;
+        uint32_t spare = is_float(held.item->kind) ? FLOAT_REGISTERS : INTEGER_REGISTERS;
         spare &= ~c->state.occupied;
         bool stays = held.is.reg != NO_REGISTER && spare >> held.is.reg & 1;
         if (!stays && !may_move) return false;
@@ -78,7 +78,7 @@ static bool place_slot(struct compilation *c, uint32_t slot, struct held held, s
         place.reg = NO_REGISTER;
         place.home = keeps_home ? held.is.home : home_choose(c, slot);
     }
-    state_place(c, slot, usage.is_assigned ? item_new(c, held.value->kind) : held.value, place);
+    state_place(c, slot, usage.is_assigned ? item_new(c, held.item->kind) : held.item, place);
     return true;
 }
 
@@ -87,7 +87,7 @@ static void choose_state(struct compilation *c, const struct snapshot *before,
     state_clear(c, before->count);
     for (int pass = 0; pass < 4; pass++) /* registers before homes, and those that stay first */
         for (uint32_t slot = 0; slot < before->count; slot++)
-            if (before->slots[slot].value && !c->state.slots[slot] &&
+            if (before->slots[slot].item && !c->state.slots[slot] &&
                 usage[slot].wants_register == (pass < 2))
                 place_slot(c, slot, before->slots[slot], usage[slot], pass & 1);
 }

@@ -71,18 +71,18 @@ void moves_add_conforming(struct compilation *c, const struct snapshot *from_or_
     uint32_t visit = ++c->state.clock;
     for (uint32_t i = 0; i < to->count; i++) {
         const struct held *wanted = &to->slots[i];
-        if (!wanted->value || wanted->value->last_visited == visit) continue;
-        wanted->value->last_visited = visit;
+        if (!wanted->item || wanted->item->last_visited == visit) continue;
+        wanted->item->last_visited = visit;
         struct held had = state_slot(c, from_or_now, i);
-        if (!had.value) compilation_refuse(c, UNVERIFIABLE);
+        if (!had.item) compilation_refuse(c, UNVERIFIABLE);
         if (wanted->is.home != NO_HOME && wanted->is.home != had.is.home)
-            add(c, at_home(wanted->is.home), had.value, had.is);
+            add(c, at_home(wanted->is.home), had.item, had.is);
         if (wanted->is.reg == NO_REGISTER) continue;
         struct operand reg = in_register(wanted->is.reg);
         if (had.is.reg == reg.reg && wanted->is.facts & ~had.is.facts & FACT_UNSIGNED)
             vector_push(&c->moves, (struct move){reg, reg, NULL, KIND_INT});
         else
-            add(c, reg, had.value, had.is);
+            add(c, reg, had.item, had.is);
     }
 }
 

@@ -26,7 +26,7 @@ static uint32_t add_map(struct compilation *c, const struct snapshot *or_now) {
     vector_push(&c->maps, 0);
     for (uint32_t i = or_now ? or_now->count : c->state.count; i--;) {
         struct held held = state_slot(c, or_now, i);
-        struct item *v = held.value;
+        struct item *v = held.item;
         if (!v || v->kind != KIND_REF || v->is_constant || v->last_visited == visit) continue;
         v->last_visited = visit;
         vector_push(&c->maps, at_home(held.is.home).offset);

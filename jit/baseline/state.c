@@ -44,7 +44,7 @@ int home_choose(struct compilation *c, uint32_t slot) {
     return unclaimed_home(c);
 }
 
-/* ---- Values ---- */
+/* ---- Items ---- */
 
 struct item item_of_register(enum kind kind, int reg) {
     struct item v = {.is = nowhere, .kind = kind};
@@ -266,8 +266,8 @@ void state_place(struct compilation *c, uint32_t slot, struct item *v, struct pl
 void state_restore(struct compilation *c, const struct snapshot *snapshot) {
     state_clear(c, snapshot->count);
     for (uint32_t i = 0; i < snapshot->count; i++)
-        if (snapshot->slots[i].value)
-            state_place(c, i, snapshot->slots[i].value, snapshot->slots[i].is);
+        if (snapshot->slots[i].item)
+            state_place(c, i, snapshot->slots[i].item, snapshot->slots[i].is);
 }
 
 void state_save_all(struct compilation *c, unsigned arguments) {

@@ -1,11 +1,11 @@
 /* The compiler's picture of the frame at the point that it has reached.
  *
  * Slots are the locals and operands of the compiled method, followed by those of each call being
- * inlined. A slot names a value, and loading or storing a local only copies that name. A value is a
- * constant, or lies in a register, in a home (a word of the machine's frame), or in both. Code to
- * move it is emitted only when an instruction needs it elsewhere.
+ * inlined. A slot names an item, which stands for one value, and loading or storing a local only
+ * copies that name. An item is a constant, or lies in a register, in a home (a word of the
+ * machine's frame), or in both. Code to move it is emitted only when it is needed elsewhere.
  *
- * Invariants: a register or a home holds at most one value; a value that no slot names holds
+ * Invariants: a register or a home holds at most one item; an item that no slot names holds
  * neither; a dead local names nothing. So the slots are a precise map at every safepoint. */
 #ifndef WINNOW_STATE_H
 #define WINNOW_STATE_H
@@ -54,7 +54,7 @@ struct item {
 };
 
 struct held {
-    struct item *value; /* or NULL */
+    struct item *item; /* or NULL */
     struct place is;
 };
 
@@ -96,7 +96,7 @@ static inline bool is_immediate(const struct item *v) {
 }
 static inline bool is_null(const struct item *v) { return v->kind == KIND_REF && is_immediate(v); }
 
-/* ---- Values ---- */
+/* ---- Items ---- */
 
 struct item *item_new(struct compilation *c, enum kind kind); /* it lies nowhere yet */
 

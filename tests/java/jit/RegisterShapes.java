@@ -69,6 +69,14 @@ public class RegisterShapes {
         return score;
     }
 
+    /** Trivial methods, which double the work of inlining at each level. */
+    static Class<?> doubling() throws ClassNotFoundException {
+        ClassText text = new ClassText("Doubling", 49).method("m0", "()V", "return");
+        for (int i = 1; i <= 19; i++)
+            text.method("m" + i, "()V", ("invokestatic Doubling m" + (i - 1) + " ()V, ").repeat(2) + "return");
+        return text.load();
+    }
+
     /** A loop that is entered in its middle, with an operand on the stack; and narrowing stores. */
     static Class<?> assembled() {
         ClassText text = new ClassText("Assembled", 49);
@@ -89,6 +97,8 @@ public class RegisterShapes {
         Kit.show("divide", Kit.warm(20_000, i -> divide(edges[i % edges.length]) + divide((int) Kit.mix(1, i))));
         Kit.show("index", Kit.warm(8000, i -> index(-1L << 32 | i % 9, data)));
         Kit.show("predicates", Kit.warm(8000, RegisterShapes::predicates));
+        Class<?> doubling = doubling();
+        for (int i = 0; i < 45; i++) ClassText.call(doubling, "m19");
         Class<?> assembled = assembled();
         for (String name : new String[] {"twoEntries", "lowBit", "viaByte"}) {
             Method method = assembled.getMethod(name, int.class);
