@@ -1,6 +1,7 @@
 /* Methods, their blocks, and the instructions that end blocks. */
 #include "base/options.h"
 #include "jit/llvm/parse/parse.h"
+#include "vm/runtime/thread.h"
 
 #include <string.h>
 
@@ -9,7 +10,7 @@ OPTION(COUNT, deoptimize_every, "DeoptimizeEvery", 0, "jit",
 
 enum {
     ENOUGH_SAMPLES = 12, /* before a branch that never went one way is taken never to */
-    MAX_SIZE = 60000,
+    MAX_SIZE = 40000,
     IRREDUCIBLE = 2, /* for longjmp */
 };
 
@@ -149,6 +150,7 @@ static void enter_block(struct parser *p, const struct step *step) {
 
 static void parse_block(struct parser *p, const struct step *step) {
     struct activation *a = p->a;
+    thread_poll(p->g->thread);
     enter_block(p, step);
     for (uint32_t bci = step->block->start; p->g->current; bci = a->in.next) {
         if (bci == step->block->end) {

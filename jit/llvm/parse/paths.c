@@ -115,11 +115,9 @@ void leave(struct parser *p, struct node *state, struct reason reason) {
     end_path(p, exit);
 }
 
-/* If the interpreter has been here since, and the entry is still unresolved, then linking fails.
- * Each exit from code that was entered in mid-loop deepens the stack, so they must be few. */
+/* If the interpreter has been here since, and the entry is still unresolved, then linking fails. */
 void leave_unresolved(struct parser *p) {
     bool hopeless = has_failed(p, FAILED_OTHER);
-    if (hopeless && p->g->entry_bci >= 0) graph_refuse(p->g, "the loop meets a linkage error");
     leave(p, state_before(p), reason_here(p, hopeless ? 0 : FAILED_OTHER));
 }
 

@@ -14,7 +14,6 @@ static void set_pending(struct parser *p, struct node *exception) {
 /* Resolving a catch type may run Java code, which is the interpreter's job. */
 static void throw_in_interpreter(struct parser *p, struct node *exception) {
     bool hopeless = has_failed(p, FAILED_CAST);
-    if (hopeless && p->g->entry_bci >= 0) graph_refuse(p->g, "the loop meets a linkage error");
     set_pending(p, exception);
     leave(p, state_here(p, RESUME_THROW, KIND_NONE), reason_here(p, hopeless ? 0 : FAILED_CAST));
 }

@@ -59,6 +59,7 @@ static void learn(const struct optimized *code, const struct reason *reason) {
              method_describe(reason->method, inner, sizeof inner), reason->bci);
 }
 
+/* Each exit from code that was entered in mid-loop deepens the stack, so it gets just one. */
 static void strike(struct optimized *code, uint32_t weight) {
     uint32_t limit =
         code->entry_bci >= 0 ? 1 : (uint32_t)MIN(option_exit_limit, INT32_MAX / STRIKE) * STRIKE;
