@@ -17,7 +17,8 @@
 
 OPTION(COUNT, inline_budget, "InlineBudget", 900, "jit",
        "The size, in about LLVM's instructions, at which a compilation stops inlining");
-extern int option_deoptimize_every;
+OPTION(COUNT, deoptimize_every, "DeoptimizeEvery", 0, "jit",
+       "For tests: optimized code leaves for the interpreter after every so many blocks");
 
 const char *optimizer_start(struct thread *t) {
     thread_become_safe(t);

@@ -100,6 +100,18 @@ LLVMValueRef load(struct emitter *e, LLVMTypeRef type, LLVMValueRef address) {
     return llvm.BuildLoad2(e->b, type, address, "");
 }
 
+LLVMValueRef equal(struct emitter *e, LLVMValueRef a, LLVMValueRef b) {
+    return llvm.BuildICmp(e->b, LLVMIntEQ, a, b, "");
+}
+
+LLVMValueRef load_int(struct emitter *e, LLVMValueRef base, int64_t offset) {
+    return load(e, e->s.i32, offset_by(e, base, offset));
+}
+
+LLVMValueRef indexed(struct emitter *e, LLVMValueRef base, LLVMTypeRef type, LLVMValueRef index) {
+    return llvm.BuildInBoundsGEP2(e->b, type, base, COUNTED(as_index(e, index)), "");
+}
+
 /* Accesses to differently named locations do not alias. Only the loop passes need to be told. */
 void tag_access(struct emitter *e, LLVMValueRef access, const char *location) {
     if (!e->g->vectorizable) return;

@@ -86,6 +86,7 @@ LLVMValueRef int32(const struct emitter *e, int64_t value);
 LLVMValueRef int64(const struct emitter *e, int64_t value);
 LLVMValueRef value_of(struct emitter *e, const struct node *n);
 LLVMValueRef condition_of(struct emitter *e, const struct node *n);
+LLVMValueRef equal(struct emitter *e, LLVMValueRef a, LLVMValueRef b);
 LLVMValueRef widened(struct emitter *e, LLVMValueRef value); /* an i1 becomes an i32 */
 LLVMValueRef as_word(struct emitter *e, LLVMValueRef value); /* an i32 becomes an i64 */
 LLVMValueRef as_index(struct emitter *e,
@@ -95,6 +96,8 @@ LLVMValueRef offset_by(struct emitter *e, LLVMValueRef base,
                        int64_t offset); /* base may be an int */
 LLVMValueRef in_thread(struct emitter *e, size_t offset);
 LLVMValueRef load(struct emitter *e, LLVMTypeRef type, LLVMValueRef address);
+LLVMValueRef load_int(struct emitter *e, LLVMValueRef base, int64_t offset);
+LLVMValueRef indexed(struct emitter *e, LLVMValueRef base, LLVMTypeRef type, LLVMValueRef index);
 void tag_access(struct emitter *e, LLVMValueRef access, const char *location);
 
 LLVMValueRef intrinsic(struct emitter *e, const char *name, LLVMTypeRef first, LLVMTypeRef second);
@@ -144,9 +147,10 @@ LLVMValueRef emit_slow_path(struct emitter *e, const struct node *n, struct fork
                             LLVMValueRef fast_result, void *stub, LLVMValueRef *arguments,
                             unsigned count);
 
-/* ---- numbers.c, heap.c and function.c ---- */
+/* ---- numbers.c, heap.c, types.c and function.c ---- */
 
 LLVMValueRef emit_number(struct emitter *e, const struct node *n);
+LLVMValueRef emit_subtype_test(struct emitter *e, const struct node *n);
 LLVMValueRef emit_heap(struct emitter *e, const struct node *n);
 /* Returns where an interface call goes, and may change *method to what that needs in r12. */
 LLVMValueRef select_from_itable(struct emitter *e, const struct node *call, LLVMValueRef *method);

@@ -98,8 +98,12 @@ struct path path_fork(struct parser *p, struct node *condition, double probabili
 
 #define RARELY 0.0005
 
-/* ---- control.c: blocks, branches and methods ---- */
+/* ---- control.c, branches.c and methods.c ---- */
 
+enum { FOUND_IRREDUCIBLE = 2 }; /* for longjmp() to graph->abandon */
+
+void parse_blocks(struct parser *p); /* all of the activation's, from its current instruction */
+void look_at(struct activation *a, uint32_t bci);
 void go_to(struct parser *p, uint32_t bci);
 void parse_branch(struct parser *p);
 void parse_switch(struct parser *p);
