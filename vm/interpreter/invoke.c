@@ -122,6 +122,8 @@ static STEP(call_compiled) {
     GO_TO(finish_call);
 }
 
+/* A VarHandle's guards call targets that have a result through linkers that have none. That leaves
+ * a spare operand, which does no harm, since they return at once. */
 static STEP(call_linker) {
     t->slot_top = locals;
     context.callee = linker_target(t, context.callee, locals);
