@@ -27,6 +27,27 @@ struct gc_reference_fields {
     int32_t discovered; /* an ordinary reference field, which links the pending list */
 };
 
+/* Class unloading. Types die in groups, and each group has roots that count only while it lives. It
+ * lives if the embedder says so: because one of its types was reached, say. A trace of the whole
+ * heap that calls gc_type_reach() for each object that it marks may go like this:
+ *
+ *     begin();                         from here visit_global_roots() leaves those roots out
+ *     trace from the roots;
+ *     while (visit_live(...)) trace;   and again after each trace that revives for finalizers
+ *     end();                           the other groups are dead
+ *
+ * Mutators may run meanwhile, but only one such trace at a time. After end(), the collector must
+ * not read the type of an object that it left unmarked. Any other trace keeps every type. */
+struct gc_unloading {
+    void (*begin)(void);
+
+    /* Gives `tracer` the roots of each group that is newly seen to live, and returns whether there
+     * was one. `survivor` returns NULL for an object that the trace has not reached. */
+    bool (*visit_live)(struct gc_visitor *tracer, struct gc_visitor *survivor);
+
+    void (*end)(void);
+};
+
 /* `self` is the calling thread's mutator, or NULL on a collector's own thread. */
 struct gc_embedder {
     /* Runs fn once for each mutator, and waits for them all. */
@@ -54,6 +75,7 @@ struct gc_embedder {
      * first, which the collector links behind its own last. The world is stopped. */
     struct object *(*swap_pending_references)(struct object *head);
 
+    const struct gc_unloading *unloading;                 /* NULL if no type ever dies */
     const struct gc_reference_fields *reference_fields;   /* set before the first is allocated */
     const char *(*type_name)(const struct gc_type *type); /* for messages */
 };

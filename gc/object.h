@@ -89,6 +89,7 @@ struct gc_type {
     uint32_t prefix; /* bytes before the header: 0, but in the bidirectional layout */
     uint32_t scan_bits, descriptor; /* the scanner's own */
 
+    _Atomic bool reached;       /* marking sets it at each instance; the embedder clears it */
     const int32_t *ref_offsets; /* ascending; inherited fields too, but not the referent */
 };
 
@@ -102,6 +103,13 @@ unsigned gc_type_prepare(struct gc_type *type);
 
 static inline const struct gc_type *object_type(const struct object *object) {
     return (const struct gc_type *)(uintptr_t)object->type;
+}
+
+/* Tested first, so that the line stays shared among the workers' caches. */
+static inline void gc_type_reach(const struct gc_type *type) {
+    _Atomic bool *reached = (_Atomic bool *)&type->reached;
+    if (unlikely(!atomic_load_explicit(reached, memory_order_relaxed)))
+        atomic_store_explicit(reached, true, memory_order_relaxed);
 }
 
 static inline size_t array_size(unsigned element_shift, size_t length) {

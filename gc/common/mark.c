@@ -6,6 +6,7 @@
 #include "gc/common/mark.h"
 
 #include "base/options.h"
+#include "gc/common/collector.h"
 #include "gc/common/mark_loop.h"
 #include "gc/common/mutator.h"
 #include "gc/common/overflow.h"
@@ -113,14 +114,29 @@ static struct object *if_marked(UNUSED struct gc_visitor *visitor, struct object
 }
 
 static void keep_alive(struct ref_slot *slot) { push_slot(workers_at(0), slot); }
-static void complete(void) { close_over(0, NULL); }
+
+/* What the trace has reached may show that more classes live, whose roots lead further. */
+static void add_live_classes(void) {
+    const struct gc_unloading *unloading = gc_embedder->unloading;
+    struct root_visitor tracer = {{push_root}, workers_at(0)};
+    while (unloading && unloading->visit_live(&tracer.visitor, &(struct gc_visitor){if_marked}))
+        close_over(0, NULL);
+}
+
+static void complete(void) {
+    close_over(0, NULL);
+    add_live_classes();
+}
 
 void mark_heap(const struct mark_design *chosen, bool clear_soft) {
     design = chosen;
     references_begin(clear_soft);
+    if (gc_embedder->unloading) gc_embedder->unloading->begin();
     close_over(mutator_root_jobs(), push_roots);
+    add_live_classes();
     report_phase("Marking Phase");
     references_process(
         &(struct reference_tracer){{if_marked}, ref_store_raw, keep_alive, complete});
+    if (gc_embedder->unloading) gc_embedder->unloading->end();
     report_phase("Reference Processing");
 }

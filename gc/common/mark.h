@@ -34,8 +34,8 @@ struct mark_design {
 
 char *mark_init(void); /* NULL, or a complaint that the caller frees */
 
-/* Marks all that is live, and processes references. The caller has unmarked everything. No object
- * moves. */
+/* Marks all that is live, processes references and unloads classes. The caller has unmarked
+ * everything, and must not read an unmarked object's type afterwards. No object moves. */
 void mark_heap(const struct mark_design *design, bool clear_soft);
 
 #endif

@@ -144,6 +144,7 @@ ALWAYS_INLINE void mark_loop(struct worker *worker, struct mark_fifo *fifo, unsi
         if (likely(!task_is_slice(task))) {
             struct object *object = (struct object *)task;
             if (!mark_popped(&m, object, counts, order, state)) continue;
+            gc_type_reach(object_type(object));
             enum scan_rest rest = scan(object, client);
             if (likely(rest == SCAN_DONE)) continue;
             if (unlikely(rest == SCAN_REST_UNUSUAL)) {
