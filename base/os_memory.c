@@ -90,7 +90,7 @@ struct free_block {
 
 static struct {
     pthread_mutex_t lock;
-    uintptr_t cursor; /* 0 until the first allocation */
+    uintptr_t cursor, end; /* of what is reserved and has never been used */
     struct free_block *free[LARGE_BLOCKS + 1];
 } low_memory = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
@@ -113,15 +113,21 @@ static void *take_first_fit(struct free_block **link, size_t size) {
     return block;
 }
 
-static void *take_fresh(size_t size) {
-    if (!low_memory.cursor) {
-        void *start = map(OS_LOW_START, OS_CODE_START - OS_LOW_START, MAP_FIXED_NOREPLACE);
-        if (!start) refuse("cannot reserve the address space for classes: %s", strerror(errno));
-        os_use_huge_pages(start, OS_CODE_START - OS_LOW_START);
-        low_memory.cursor = OS_LOW_START;
-    }
-    if (size > OS_CODE_START - low_memory.cursor)
+/* In pieces, since an embedder that is not position-independent has its C heap in this range. */
+static void reserve_piece(size_t least) {
+    size_t size = align_up(least, 32 * MB);
+    char *start = reserve_first_fit(MAX(low_memory.end, OS_LOW_START), OS_CODE_START, size);
+    if (!start && !low_memory.end)
+        refuse("cannot reserve the address space for classes: %s", strerror(errno));
+    if (!start)
         refuse("classes and methods have filled their %zu MB", (OS_CODE_START - OS_LOW_START) / MB);
+    os_use_huge_pages(start, size);
+    if ((uintptr_t)start != low_memory.end) low_memory.cursor = (uintptr_t)start;
+    low_memory.end = (uintptr_t)start + size;
+}
+
+static void *take_fresh(size_t size) {
+    if (size > low_memory.end - low_memory.cursor) reserve_piece(size);
     low_memory.cursor += size;
     return (void *)(low_memory.cursor - size);
 }
