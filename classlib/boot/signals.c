@@ -38,7 +38,7 @@ static void dispatch_pending(struct thread *t) {
     for (int number = 1; number < NSIG; number++)
         for (; pending[number]; pending[number]--) {
             if (number == SIGQUIT)
-                thread_dump_print(t);
+                thread_dump_print(stdout, t);
             else
                 call_named(t, "jdk/internal/misc/Signal", "dispatch", "(I)V",
                            ARGS(int_value(number)));

@@ -34,7 +34,7 @@ struct flag_report;
 jint management_flag_count(void);
 jint management_flags(JNIEnv *env, jobjectArray names, struct flag_report *flags, jint count);
 
-/* ---- threads.c. A thread is named by its Thread.getId(); for times, 0 is the caller. ---- */
+/* ---- threads.c. A thread is named by its Thread.getId(); for totals, 0 is the caller. ---- */
 
 jint management_thread_infos(JNIEnv *env, jlongArray ids, jint max_depth, jobjectArray infos);
 jobjectArray management_dump_threads(JNIEnv *env, jlongArray ids, jboolean with_monitors,
@@ -45,5 +45,7 @@ extern atomic_bool management_reports_waits; /* "thread contention monitoring" *
 void management_reset_waits(JNIEnv *env);
 jlong management_thread_time(JNIEnv *env, jlong id, jboolean with_system);
 void management_thread_times(JNIEnv *env, jlongArray ids, jlongArray times, jboolean with_system);
+jlong management_thread_bytes(JNIEnv *env, jlong id);
+void management_threads_bytes(JNIEnv *env, jlongArray ids, jlongArray sizes);
 
 #endif

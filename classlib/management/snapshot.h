@@ -43,6 +43,6 @@ snapshot_list snapshot_all(struct thread *t);
  * locks of java.util.concurrent as well as monitors. */
 snapshot_list snapshot_deadlocked(struct thread *t, bool parked_too);
 
-void thread_dump_print(struct thread *t); /* dump.c: all threads, on stdout */
+void thread_dump_print(FILE *out, struct thread *t); /* dump.c: all threads */
 
 #endif

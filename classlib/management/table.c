@@ -28,6 +28,7 @@ enum attribute {
     VERBOSE_CLASS,
     WAIT_TIMING,
     THREAD_TIMING,
+    THREAD_SIZING,
     FLAG_COUNT = 104,
     PROCESS_ID = 201,
     CYCLE_ATTRIBUTE_COUNT = 401,
@@ -36,7 +37,8 @@ enum attribute {
     RESET_POOL_PEAK = 805,
 };
 
-static atomic_bool thread_timing = true; /* the library asks before it reads a thread's time */
+/* The library asks before it reads a thread's time, or the bytes that it has allocated. */
+static atomic_bool thread_timing = true, thread_sizing = true;
 
 jlong management_refuse(JNIEnv *env) {
     struct thread *t = jni_enter(env);
@@ -56,10 +58,12 @@ static jint optional_support(UNUSED JNIEnv *env, uint32_t *features) {
         OWN_THREAD_TIME = 1 << 3,
         OTHER_THREAD_TIME = 1 << 4,
         MONITORS = 1 << 5,
-        SYNCHRONIZERS = 1 << 6
+        SYNCHRONIZERS = 1 << 6,
+        THREAD_BYTES = 1 << 7,
+        COMMANDS = 1 << 8,
     };
-    *features =
-        COMPILE_TIME | WAIT_TIME | OWN_THREAD_TIME | OTHER_THREAD_TIME | MONITORS | SYNCHRONIZERS;
+    *features = COMPILE_TIME | WAIT_TIME | OWN_THREAD_TIME | OTHER_THREAD_TIME | MONITORS |
+                SYNCHRONIZERS | THREAD_BYTES | COMMANDS;
     return 0;
 }
 
@@ -81,6 +85,8 @@ static struct gc_statistics collections(JNIEnv *env) {
     jni_leave(t);
     return statistics;
 }
+
+static jlong all_threads_bytes(JNIEnv *env) { return (jlong)collections(env).allocated; }
 
 static jlong get_number(JNIEnv *env, UNUSED jobject bean, enum attribute attribute) {
     switch (attribute) {
@@ -108,6 +114,7 @@ static jboolean get_switch(UNUSED JNIEnv *env, enum attribute attribute) {
     case VERBOSE_CLASS: return log_enabled("class,load");
     case WAIT_TIMING: return management_reports_waits;
     case THREAD_TIMING: return thread_timing;
+    case THREAD_SIZING: return thread_sizing;
     default: return JNI_FALSE; /* the others belong to features that are missing */
     }
 }
@@ -120,6 +127,7 @@ static jboolean set_switch(JNIEnv *env, enum attribute attribute, jboolean value
     case VERBOSE_CLASS: log_switch("class,load", value); break;
     case WAIT_TIMING: management_reports_waits = value; break;
     case THREAD_TIMING: thread_timing = value; break;
+    case THREAD_SIZING: thread_sizing = value; break;
     default: return management_refuse(env);
     }
     return previous;
@@ -142,6 +150,8 @@ static void *table[SLOT_COUNT] = {
     [6] = management_managers,
     [7] = management_pool_usage,
     [8] = management_pool_peak,
+    [9] = management_thread_bytes,
+    [10] = management_threads_bytes,
     [11] = management_usage,
     [12] = get_number,
     [13] = get_switch,
@@ -157,6 +167,7 @@ static void *table[SLOT_COUNT] = {
     [27] = management_thread_time,
     [28] = management_thread_times,
     [30] = management_deadlocks,
+    [32] = all_threads_bytes,
     [33] = management_dump_threads,
     [34] = management_set_listening,
 };

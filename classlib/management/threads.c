@@ -1,4 +1,4 @@
-/* ThreadMXBean: each thread's state, stack, locks and processor time. */
+/* ThreadMXBean: each thread's state, stack, locks, processor time and allocation. */
 #include "base/os.h"
 #include "classlib/lang/thread.h"
 #include "classlib/management/management.h"
@@ -169,5 +169,44 @@ void management_thread_times(JNIEnv *env, jlongArray ids, jlongArray times, jboo
     handle from = jni_handle(t, ids), to = jni_handle(t, times);
     for (int32_t i = 0; i < array_length(*from); i++)
         ELEMENTS(int64_t, to)[i] = time_of(t, ELEMENTS(int64_t, from)[i], with_system);
+    jni_leave(t);
+}
+
+struct bytes_request {
+    handle thread;
+    int64_t bytes;
+};
+
+static void note_bytes(struct thread *target, void *argument) {
+    struct bytes_request *request = argument;
+    if (target->object == *request->thread) request->bytes = (int64_t)heap_allocated_by(target);
+}
+
+static int64_t bytes_of(struct thread *t, int64_t id) {
+    if (!id) return (int64_t)heap_allocated_by(t);
+    struct object **mark = handle_mark(t);
+    struct bytes_request request = {threads_find(t, id, &(clockid_t){0}), 0};
+    struct thread *target =
+        request.thread ? FIELD(struct thread * _Atomic, request.thread, jdk.thread_eetop) : NULL;
+    if (target) handshake_one(t, target, note_bytes, &request);
+    bool is_alive = target && FIELD(struct thread * _Atomic, request.thread, jdk.thread_eetop);
+    handle_release(t, mark);
+    return is_alive ? request.bytes : UNKNOWN;
+}
+
+jlong management_thread_bytes(JNIEnv *env, jlong id) {
+    struct thread *t = jni_enter(env);
+    jlong bytes = bytes_of(t, id);
+    jni_leave(t);
+    return bytes;
+}
+
+void management_threads_bytes(JNIEnv *env, jlongArray ids, jlongArray sizes) {
+    struct thread *t = jni_enter(env);
+    handle from = jni_handle(t, ids), to = jni_handle(t, sizes);
+    for (int32_t i = 0; i < array_length(*from); i++) {
+        int64_t bytes = bytes_of(t, ELEMENTS(int64_t, from)[i]); /* which may move the arrays */
+        ELEMENTS(int64_t, to)[i] = bytes;
+    }
     jni_leave(t);
 }

@@ -25,10 +25,34 @@ bool heap_check_instantiable(struct thread *t, const struct class *k) {
     return false;
 }
 
+static size_t left_in_buffer(const struct thread *t, const struct gc_bump *bump) {
+    const char *state = t->mutator.state;
+    return *(const uintptr_t *)(state + bump->limit) - *(const uintptr_t *)(state + bump->cursor);
+}
+
+/* Only this path adds to a thread's buffers, so the fast paths need not count. */
+static struct object *allocate_slowly(struct thread *t, size_t size) {
+    struct gc_bump bump;
+    bool is_buffered = gc.bump_for_size(size, &bump);
+    size_t left = is_buffered ? left_in_buffer(t, &bump) : 0;
+    struct object *object = gc_allocate_slow(&t->mutator, size);
+    if (object) t->granted += is_buffered ? bump.bytes + left_in_buffer(t, &bump) - left : size;
+    return object;
+}
+
+uint64_t heap_allocated_by(const struct thread *t) {
+    uint64_t bytes = t->granted;
+    struct gc_bump bump;
+    for (size_t size = MAX(gc.any_size_bump_limit, OBJECT_ALIGNMENT); gc.bump_for_size(size, &bump);
+         size = (size_t)bump.bytes + OBJECT_ALIGNMENT)
+        bytes -= left_in_buffer(t, &bump);
+    return bytes;
+}
+
 handle heap_new_sized(struct thread *t, struct class *k, size_t size, size_t prefix) {
     heap_may_move(t);
     struct object *object = gc.fast.try_allocate(&t->mutator, size);
-    if (!object) object = gc_allocate_slow(&t->mutator, size);
+    if (!object) object = allocate_slowly(t, size);
     if (!object) {
         library.throw_out_of_memory(t, "Java heap space");
         return NULL;

@@ -17,6 +17,10 @@ handle heap_new_multi_array(struct thread *t, struct class *array_class, const i
                             unsigned dimensions);
 handle heap_new_bytes(struct thread *t, const void *bytes, size_t length); /* a byte[] */
 
+/* The bytes that a thread has allocated, for itself or in a handshake with it. What was left of a
+ * buffer that the collector took back counts too. */
+uint64_t heap_allocated_by(const struct thread *t);
+
 /* As Object.clone and System.arraycopy, with all their checks. */
 handle heap_clone(struct thread *t, handle object);
 bool heap_array_copy(struct thread *t, handle from, int32_t from_index, handle to, int32_t to_index,

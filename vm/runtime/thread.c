@@ -81,6 +81,7 @@ static struct thread *new_thread(size_t stack_size, bool daemon) {
     t->object = t->exception = NULL;
     t->jni_frames = NULL;
     t->permit = 0;
+    t->granted = 0;
     t->waits = (struct thread_waits){0};
     t->daemon = daemon;
     if (!daemon) user_threads++;

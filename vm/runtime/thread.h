@@ -53,6 +53,7 @@ struct thread {
     _Atomic uint32_t may_start;        /* a futex: see thread_start() */
     VECTOR(struct swapped_return) swapped;
     struct thread_waits waits;
+    uint64_t granted;           /* bytes of buffers and objects: see heap_allocated_by() */
     void *jni_frames;           /* vm/jni/'s own */
     int64_t interpreting_since; /* see interpreter_nanos(); 0 outside the interpreter */
     struct thread *next;

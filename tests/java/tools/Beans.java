@@ -17,7 +17,7 @@ public class Beans {
         for (ObjectName name : server.queryNames(new ObjectName("java.*:*"), null)) {
             for (MBeanAttributeInfo attribute : server.getMBeanInfo(name).getAttributes()) {
                 // Each VM may lack these, and says so through the attributes that end in "Supported".
-                if (attribute.getName().matches(".*(Threshold|Allocated).*|BootClassPath")) continue;
+                if (attribute.getName().matches(".*Threshold.*|BootClassPath")) continue;
                 server.getAttribute(name, attribute.getName());
             }
         }
