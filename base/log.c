@@ -1,10 +1,12 @@
-/* -Xlog:SELECTORS[:OUTPUT[:DECORATORS]]. A selector names a set of tags: "gc+heap" takes the lines
- * with exactly those, "gc*" all that have at least those. Every line is of level info.
+/* -Xlog:SELECTORS[:OUTPUT[:DECORATORS[:OPTIONS]]]. A selector names a set of tags: "gc+heap" takes
+ * the lines with exactly those, "gc*" all that have at least those. Every line is of level info.
  *
  * Outputs are configured while the VM starts and only read afterwards. A line is one write(), which
- * keeps it whole without a lock. */
+ * keeps it whole without a lock. Rotation needs none either: it puts the new file under the old
+ * one's descriptor. */
 #include "base/log.h"
 
+#include "base/options.h"
 #include "base/os.h"
 #include "base/vector.h"
 
@@ -14,6 +16,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -30,14 +33,22 @@ struct selector {
     bool wildcard, enables;
 };
 
+/* A file is set aside as NAME.0, NAME.1... once it has so many bytes. */
+struct rotation {
+    size_t files, bytes; /* no files: it is not rotated */
+};
+
 struct output {
     char *name;
     int descriptor;
     unsigned decorators;               /* a bit for each */
     VECTOR(struct selector) selectors; /* the last that matches decides */
+    struct rotation rotation;
+    _Atomic size_t written; /* since the last rotation */
 };
 
 static VECTOR(struct output) outputs;
+log_printer *log_redirection;
 
 /* From log_switch(), newest first. They overrule the selectors of stdout. */
 static struct override {
@@ -113,24 +124,67 @@ static char *set_decorators(struct output *output, char *list) {
     return NULL;
 }
 
+static int open_file(const char *name) {
+    return open(name, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
+}
+
+/* Renames a file that has lines to the first free name, or else over the oldest. */
+static bool set_aside(const char *name, size_t files) {
+    struct stat status;
+    if (!files || lstat(name, &status) || !S_ISREG(status.st_mode) || !status.st_size) return false;
+    int digits = snprintf(NULL, 0, "%zu", files - 1);
+    char *chosen = NULL;
+    int64_t oldest = INT64_MAX;
+    for (size_t i = 0; i < files && oldest > 0; i++) {
+        char *candidate = xformat("%s.%0*zu", name, digits, i);
+        int64_t time = stat(candidate, &status)
+                           ? 0
+                           : status.st_mtim.tv_sec * 1000000000 + status.st_mtim.tv_nsec;
+        bool is_older = !chosen || time < oldest;
+        free(is_older ? chosen : candidate);
+        if (is_older) chosen = candidate, oldest = time;
+    }
+    bool renamed = rename(name, chosen) == 0;
+    free(chosen);
+    return renamed;
+}
+
+/* Of the threads that write at once, just one takes the count past the limit. */
+static void count_written(struct output *output, size_t length) {
+    size_t before = atomic_fetch_add(&output->written, length), limit = output->rotation.bytes;
+    if (before >= limit || before + length < limit) return;
+    int fresh = set_aside(output->name, output->rotation.files) ? open_file(output->name) : -1;
+    if (fresh >= 0) {
+        dup3(fresh, output->descriptor, O_CLOEXEC);
+        close(fresh);
+    }
+    output->written = 0;
+}
+
 /* Returns NULL, with errno set, if a file cannot be opened. */
-static struct output *find_output(const char *name) {
+static struct output *find_output(const char *name, struct rotation rotation) {
     for (size_t i = 0; i < outputs.count; i++)
         if (strcmp(outputs.at[i].name, name) == 0) return &outputs.at[i];
 
     int descriptor = STDOUT_FILENO;
-    if (strcmp(name, "stderr") == 0)
+    if (strcmp(name, "stderr") == 0) {
         descriptor = STDERR_FILENO;
-    else if (strcmp(name, "stdout") != 0)
-        descriptor = open(name, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
+    } else if (strcmp(name, "stdout") != 0) {
+        set_aside(name, rotation.files);
+        descriptor = open_file(name);
+    }
+    if (descriptor == STDOUT_FILENO || descriptor == STDERR_FILENO) rotation.files = 0;
     if (descriptor < 0) return NULL;
     vector_push(&outputs, (struct output){.name = xstrdup(name),
                                           .descriptor = descriptor,
+                                          .rotation = rotation,
                                           .decorators = 1 << UPTIME | 1 << LEVEL | 1 << TAGS});
     return &outputs.at[outputs.count - 1];
 }
 
-__attribute__((constructor)) static void add_stdout(void) { find_output("stdout"); }
+__attribute__((constructor)) static void add_stdout(void) {
+    find_output("stdout", (struct rotation){0});
+}
 
 void log_switch(const char *tags, bool enabled) {
     struct override *o = overrides;
@@ -160,9 +214,21 @@ static char *expand_name(const char *name) {
     return all;
 }
 
-/* These are the only options that an output can have. */
-static bool asks_for_rotation(const char *options) {
-    return strncmp(options, "filecount=", 10) == 0 || strncmp(options, "filesize=", 9) == 0;
+/* Either option turns rotation on, and the other then has `java`'s default. */
+static char *parse_rotation(char *options, struct rotation *rotation) {
+    enum { MOST_FILES = 1000 };
+    *rotation = (struct rotation){5, 20 * MB};
+    for (char *value; (value = strsep(&options, ","));) {
+        const char *name = strsep(&value, "=");
+        size_t *setting = strcmp(name, "filecount") == 0  ? &rotation->files
+                          : strcmp(name, "filesize") == 0 ? &rotation->bytes
+                                                          : NULL;
+        if (!setting) return xformat("unsupported output option '%s' in -Xlog", name);
+        if (!value || !options_parse_size(value, setting))
+            return xformat("%s in -Xlog takes a number, not '%s'", name, value ? value : "");
+    }
+    return rotation->files > MOST_FILES ? xformat("filecount in -Xlog is at most %d", MOST_FILES)
+                                        : NULL;
 }
 
 static void disable_all(void) {
@@ -174,10 +240,9 @@ static char *configure(char *text) {
     char all[] = "all";
     char *selectors = strsep(&text, ":"), *name = strsep(&text, ":");
     char *decorators = strsep(&text, ":");
-    if (text && *text && !asks_for_rotation(text))
-        return xformat("unsupported output options '%s' in -Xlog", text);
-    if (text && *text && !strstr(text, "filecount=0"))
-        fprintf(stderr, "winnow: warning: ignoring %s, since logs are not rotated\n", text);
+    struct rotation rotation = {0};
+    char *complaint = text && *text ? parse_rotation(text, &rotation) : NULL;
+    if (complaint) return complaint;
     if (strcmp(selectors, "disable") == 0) {
         disable_all();
         return NULL;
@@ -186,11 +251,11 @@ static char *configure(char *text) {
     if (!name || !*name) name = "stdout";
     if (strncmp(name, "file=", strlen("file=")) == 0) name += strlen("file=");
     char *expanded = expand_name(name);
-    struct output *output = find_output(expanded);
+    struct output *output = find_output(expanded, rotation);
     free(expanded);
     if (!output) return xformat("cannot open the log file '%s': %s", name, strerror(errno));
 
-    char *complaint = decorators && *decorators ? set_decorators(output, decorators) : NULL;
+    if (decorators && *decorators) complaint = set_decorators(output, decorators);
     if (!*selectors) selectors = all;
     while (selectors && !complaint) complaint = add_selector(output, strsep(&selectors, ","));
     return complaint;
@@ -231,7 +296,27 @@ static void decorate(FILE *line, unsigned decorators, const char *tags) {
     if (decorators & ~(1u << NONE)) fputc(' ', line);
 }
 
-static void write_line(const struct output *output, const char *tags, const char *format,
+static PRINTF_LIKE(2, 3) void redirect(FILE *stream, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    log_redirection(stream, format, arguments);
+    va_end(arguments);
+}
+
+static void write_text(struct output *output, const char *text, size_t length) {
+    if (log_redirection && output->descriptor <= STDERR_FILENO) {
+        redirect(output->descriptor == STDERR_FILENO ? stderr : stdout, "%s", text);
+        return;
+    }
+    for (size_t done = 0; done < length;) {
+        ssize_t written = write(output->descriptor, text + done, length - done);
+        if (written < 0 && errno != EINTR) break; /* a closed log does not stop the program */
+        if (written > 0) done += (size_t)written;
+    }
+    if (output->rotation.files) count_written(output, length);
+}
+
+static void write_line(struct output *output, const char *tags, const char *format,
                        va_list arguments) {
     char *text;
     size_t length;
@@ -244,12 +329,7 @@ static void write_line(const struct output *output, const char *tags, const char
     freelocale(uselocale(users_locale));
     fputc('\n', line);
     fclose(line);
-
-    for (size_t done = 0; done < length;) {
-        ssize_t written = write(output->descriptor, text + done, length - done);
-        if (written < 0 && errno != EINTR) break; /* a closed log does not stop the program */
-        if (written > 0) done += (size_t)written;
-    }
+    write_text(output, text, length);
     free(text);
 }
 

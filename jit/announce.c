@@ -37,10 +37,11 @@ void policy_announce(struct code *code, const char *tier, int32_t bci, int64_t s
     code_register(code);
     replay_count_compilation(tier);
     compile_nanos += os_nanos() - started;
-    if (!option_print_compilation && perf_map < 0) return;
+    if (!option_print_compilation && perf_map < 0 && !log_enabled("jit,compilation")) return;
     char name[1024], loop[32] = "";
     method_describe(code->method, name, sizeof name);
     if (bci != AT_METHOD_ENTRY) snprintf(loop, sizeof loop, " @ %d", bci);
+    log_info("jit,compilation", "%s %s%s", tier, name, loop);
     if (option_print_compilation)
         log_plain("compiled %s %s%s (%u bytes, %.3f ms, at %.3f s)", tier, name, loop, code->size,
                   (double)(os_nanos() - started) * 1e-6, os_uptime());
