@@ -25,10 +25,22 @@ char *classlib_init(const char *java_home, const char *vm_version);
 /* Makes t the main thread, and starts the library. If that fails, it has printed why. */
 bool classlib_boot(struct thread *t);
 
+bool classlib_supports_jni(int32_t version);
+
+/* ---- Ending ---- */
+
+/* Is there native code in the process that is neither the JDK's nor ours? */
+extern atomic_bool classlib_has_guests;
+extern void (*classlib_exit_hook)(int status); /* an embedder's, or NULL */
+
+/* Writes, once, what flags have asked for at the end. A failure turns a status of 0 into 1. */
+int classlib_finish(int status);
+
+/* The usual end. It runs the exit handlers if there are guests, and its thread must be safe. */
+_Noreturn void classlib_end(int status);
+
 /* Ends the process at once, whatever other threads do. It flushes C's streams, but runs no exit
  * handler: a compiler may be at work in libLLVM, which its destructors would pull apart. */
 _Noreturn void classlib_exit(int status);
-
-bool classlib_supports_jni(int32_t version);
 
 #endif

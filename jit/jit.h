@@ -13,4 +13,8 @@ const char *jit_mode(void); /* for java.vm.info: "mixed mode" and the like */
 
 int64_t jit_compile_nanos(void); /* the time that all compilations so far have taken */
 
+/* Waits until LLVM is idle, and keeps it so for good: exit() may then run its destructors. The
+ * caller is safe, or not attached. */
+void jit_stop(void);
+
 #endif

@@ -6,6 +6,7 @@
 #include "base/options.h"
 #include "classlib/classlib.h"
 #include "launcher/foreign.h"
+#include "vm/runtime/thread.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -68,6 +69,8 @@ static const struct rule rules[] = {
     {"-verbose", LOG, "class+load"},
     {"-verbose:class", LOG, "class+load"},
     {"-verbose:gc", LOG, "gc"},
+    {"-verbose:jni", IGNORE, NULL},
+    {"-verbose:module", IGNORE, NULL},
     {"-Xbootclasspath/a:", APPEND, NULL},
     {"-ea", ASSERTIONS, NULL},
     {"-ea:", ASSERTIONS, NULL},
@@ -306,11 +309,25 @@ static char *apply_variable(struct parser *p, const char *name) {
     return complaint;
 }
 
+/* An embedder passes its functions as options with these names. */
+static char *apply_option(struct parser *p, const JavaVMOption *option) {
+    const char *word = option->optionString;
+    if (!strcmp(word, "exit"))
+        classlib_exit_hook = option->extraInfo;
+    else if (!strcmp(word, "abort"))
+        runtime_abort_hook = option->extraInfo;
+    else if (!strcmp(word, "vfprintf"))
+        log_redirection = option->extraInfo;
+    else
+        return apply_word(p, word);
+    return NULL;
+}
+
 char *arguments_apply(const JavaVMInitArgs *given, struct boot_path_changes *changes) {
     struct parser p = {.changes = changes, .ignore_unknown = given->ignoreUnrecognized};
     char *complaint = apply_variable(&p, "JAVA_TOOL_OPTIONS");
     for (jint i = 0; i < given->nOptions && !complaint; i++)
-        complaint = apply_word(&p, given->options[i].optionString);
+        complaint = apply_option(&p, &given->options[i]);
     if (!complaint) complaint = apply_variable(&p, "_JAVA_OPTIONS");
     if (!complaint && p.unknown && !p.ignore_unknown && !option_ignore_unrecognized)
         complaint = xstrdup(p.unknown);

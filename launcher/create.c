@@ -11,6 +11,7 @@
 
 #include <dlfcn.h>
 #include <string.h>
+#include <unistd.h>
 
 OPTION(BOOL, print_flags_final, "PrintFlagsFinal", false, "vm",
        "Print the value of every flag at start-up");
@@ -29,7 +30,7 @@ EXPORT void winnow_print_help(FILE *out) {
     gc_print_help(out);
 }
 
-EXPORT _Noreturn void winnow_exit(int status) { classlib_exit(status); }
+EXPORT _Noreturn void winnow_exit(int status) { classlib_end(status); }
 
 static bool has_launcher(const JavaVMInitArgs *given) {
     for (jint i = 0; i < given->nOptions; i++)
@@ -62,11 +63,27 @@ static const char *choose_home(const char *jdk) {
 
 static void exit_at_once(int status, UNUSED void *argument) { classlib_exit(status); }
 
-/* Exit handlers run from the newest, so this one forestalls the destructors of libLLVM. */
+/* Exit handlers run from the newest, so exit_at_once() forestalls the destructors of libLLVM. */
 static void shut_down(struct thread *t) {
     run_shutdown_hooks(t);
     alive = false;
-    if (launched) on_exit(exit_at_once, NULL);
+    classlib_finish(0);
+    thread_become_safe(t);
+    if (classlib_has_guests)
+        jit_stop();
+    else
+        on_exit(exit_at_once, NULL);
+    thread_become_running(t);
+}
+
+static void stop_compiler(UNUSED void *argument) { jit_stop(); }
+
+/* An embedder may return from main() while libLLVM is still being loaded. Only the destructors of
+ * thread-local variables are sure to run before the handlers that it has registered by then. */
+static void prepare_for_embedder(void) {
+    extern int __cxa_thread_atexit_impl(void (*)(void *), void *, void *); // NOLINT: glibc's name
+    classlib_has_guests = true;
+    if (gettid() == getpid()) __cxa_thread_atexit_impl(stop_compiler, NULL, &alive);
 }
 
 static char *start_compilers(void) {
@@ -125,6 +142,8 @@ JNIEXPORT jint JNICALL JNI_CreateJavaVM(JavaVM **vm, void **env, void *arguments
     if (launched) {
         os_keep_c_heap();
         os_use_huge_c_heap();
+    } else {
+        prepare_for_embedder();
     }
 
     char *complaint = prepare(given);

@@ -1,4 +1,4 @@
-"""Tests of the installed tree and of the Debian package."""
+"""Tests of the installed tree, of the Debian package, and of embedding the VM in a C program."""
 
 import os
 import re
@@ -11,6 +11,7 @@ from tools.project import JDK, ROOT, Failure
 from tools.suite import Test
 
 PROGRAM = ROOT / "tests/install/Family.java"
+GUEST = ROOT / "tests/install/Guest.java"
 ON_WINNOW = r"^parent on Winnow VM\nchild on Winnow VM$"
 
 
@@ -49,11 +50,33 @@ def check_tree(prefix: Path, work: Path) -> None:
     expect(r"^ +h2 ", prefix / "bin/dacapo-lite", "list", DACAPO_LITE_CACHE=str(work / "cache"))
 
 
+def check_embedding(folder: Path, home: Path, work: Path, *endings: str) -> None:
+    """The low threshold keeps LLVM at work until the process ends."""
+    process.javac([GUEST], work)
+
+    def embed(jdk: Path, ending: str) -> process.Result:
+        return process.run([folder / "tests/jni/embedder", jdk / "lib/server/libjvm.so", ending,
+                            f"-Djava.class.path={work}", "-Xmx16m", "-XX:CompileThreshold=100"])
+
+    for ending in endings:
+        theirs, ours = embed(JDK, ending), embed(home, ending)
+        if "guest on Winnow VM" not in ours.stderr or ours.exit_code != theirs.exit_code:
+            raise ours.failure(f"{ours.ending}, and on HotSpot {theirs.ending}")
+        if difference := process.first_difference(theirs.stdout, ours.stdout):
+            raise ours.failure(*difference)
+
+
+def check_endings(folder: Path) -> None:
+    with tempfile.TemporaryDirectory(prefix="winnow-") as work:
+        check_embedding(folder, folder, Path(work), "destroy", "exit", "return", "fatal")
+
+
 def check_moved_tree(folder: Path) -> None:
     with tempfile.TemporaryDirectory(prefix="winnow-") as scratch:
         work = Path(scratch).resolve()
         package.install_tree(folder, work / "first place")
         check_tree((work / "first place").rename(work / "second place"), work)
+        check_embedding(folder, work / "second place/lib/winnow", work, "destroy")
 
 
 def check_package(folder: Path) -> None:
@@ -67,4 +90,5 @@ def check_package(folder: Path) -> None:
 
 def tests(folder: Path) -> list[Test]:
     return [Test("install/moved-tree", partial(check_moved_tree, folder)),
+            Test("install/embedding", partial(check_endings, folder)),
             Test("install/package", partial(check_package, folder))]

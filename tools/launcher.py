@@ -159,7 +159,7 @@ def cases(workspace: Workspace) -> list[Case]:
         refused("misspelt-flag", "-XX:+VerfyHeap -jar app.jar", "VerfyHeap.*VerifyHeap", ONE_LINE),
         refused("malformed-value", "-XX:GCStress=lots -jar app.jar", "GCStress.*lots", ONE_LINE),
         refused("malformed-log", "-Xlog:gc=loud -jar app.jar", "loud", ONE_LINE),
-        refused("malformed-rotation", "-Xlog:gc:gc.log::filesize=big -jar app.jar", "big", ONE_LINE),
+        refused("malformed-rotation", "-Xlog:gc:log::filesize=big -jar app.jar", "big", ONE_LINE),
         refused("unknown-collector", "-XX:GC=zgc -jar app.jar", "zgc", ONE_LINE),
         *(refused(f"heap-{name}", f"{flags} -jar app.jar", "(?i)heap|-Xm[sx]", ONE_LINE)
           for name, flags in (("too-small", "-Xmx1k"), ("too-large", "-Xmx9000g"),

@@ -16,13 +16,10 @@
 #include "classlib/lang/thread.h"
 #include "classlib/natives.h"
 #include "classlib/reflect.h"
-#include "jit/replay.h"
 #include "vm/runtime/calls.h"
 #include "vm/runtime/exceptions.h"
 #include "vm/runtime/heap.h"
 #include "vm/runtime/strings.h"
-
-#include <unistd.h>
 
 struct loader *boot_system_loader;
 atomic_bool boot_has_properties;
@@ -39,13 +36,6 @@ char *classlib_init(const char *java_home, const char *vm_version) {
     reflect_install();
     invoke_install();
     return native_code_install(java_home);
-}
-
-void classlib_exit(int status) {
-    gc_finish();
-    if (!replay_save() && !status) status = 1;
-    fcloseall(); /* unlike fflush(NULL), it waits for no thread that is reading a stream */
-    _exit(status);
 }
 
 /* The class's initializer writes zeros, for the VM to replace before Unsafe copies them. */

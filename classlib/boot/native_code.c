@@ -13,7 +13,8 @@
 #include <dlfcn.h>
 #include <string.h>
 
-static void *libjava; /* the one library that the VM loads itself */
+static void *libjava;    /* the one library that the VM loads itself */
+static char *jdk_folder; /* where that really is, with the final slash */
 
 static void *find_jni_symbol(struct thread *t, struct loader *loader, const char *name) {
     void *address = loader == boot_loader ? dlsym(libjava, name) : NULL;
@@ -67,6 +68,8 @@ char *native_code_install(const char *java_home) {
 
     char *path = xformat("%s/lib/libjava.so", java_home);
     libjava = dlopen(path, RTLD_LAZY);
+    jdk_folder = realpath(path, NULL);
+    if (jdk_folder) strrchr(jdk_folder, '/')[1] = '\0';
     free(path);
     return libjava ? NULL : xformat("cannot load the JDK's libjava: %s", dlerror());
 }
@@ -80,6 +83,7 @@ bool classlib_supports_jni(int32_t version) {
 
 JNIEXPORT void *JVM_LoadLibrary(const char *path, jboolean throw_on_failure) {
     void *opened = dlopen(path, RTLD_LAZY);
+    if (opened && strncmp(path, jdk_folder, strlen(jdk_folder)) != 0) classlib_has_guests = true;
     if (opened || !throw_on_failure) return opened;
     char *reason = xstrdup(dlerror());
     struct thread *t = jni_enter((JNIEnv *)thread_current());

@@ -57,13 +57,9 @@ NATIVE(collect) {
     return VOID_VALUE;
 }
 
-NATIVE(halt) { classlib_exit(args[0].i); }
-
 NATIVES(runtime, "java/lang/Runtime", {"availableProcessors", NULL, processors},
         {"freeMemory", NULL, free_memory}, {"totalMemory", NULL, total_memory},
         {"maxMemory", NULL, max_memory}, {"gc", NULL, collect});
-NATIVES(shutdown, "java/lang/Shutdown", {"beforeHalt", NULL, native_nothing},
-        {"halt0", NULL, halt});
 
 /* ---- VM ---- */
 

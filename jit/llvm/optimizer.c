@@ -9,21 +9,44 @@
 #include "base/log.h"
 #include "base/options.h"
 #include "base/os.h"
+#include "jit/jit.h"
 #include "jit/llvm/emit/backend.h"
 #include "jit/llvm/parse/parse.h"
 #include "jit/llvm/passes/passes.h"
 #include "jit/llvm/run/registry.h"
 #include "vm/runtime/thread.h"
 
+#include <pthread.h>
+
 OPTION(COUNT, inline_budget, "InlineBudget", 900, "jit",
        "The size, in about LLVM's instructions, at which a compilation stops inlining");
 OPTION(COUNT, deoptimize_every, "DeoptimizeEvery", 0, "jit",
        "For tests: optimized code leaves for the interpreter after every so many blocks");
 
-const char *optimizer_start(struct thread *t) {
+static pthread_mutex_t llvm_lock = PTHREAD_MUTEX_INITIALIZER;
+static atomic_bool stopped;
+
+static void enter_llvm(struct thread *t) {
     thread_become_safe(t);
-    const char *failure = backend_start();
+    pthread_mutex_lock(&llvm_lock);
+}
+
+static void leave_llvm(struct thread *t) {
+    pthread_mutex_unlock(&llvm_lock);
     thread_become_running(t);
+}
+
+void jit_stop(void) {
+    stopped = true;
+    pthread_mutex_lock(&llvm_lock);
+    pthread_mutex_unlock(&llvm_lock);
+}
+
+const char *optimizer_start(struct thread *t) {
+    enter_llvm(t);
+    const char *failure = stopped ? NULL : backend_start();
+    atexit(jit_stop); /* for native code that calls exit(): it runs before libLLVM's handlers */
+    leave_llvm(t);
     return failure;
 }
 
@@ -82,9 +105,9 @@ static const char *compile(struct thread *t, struct method *m, int32_t bci, uint
     const char *refusal = g.refusal;
     if (!refusal) {
         describe_code(&g, code);
-        thread_become_safe(t);
-        refusal = backend_compile(&g, code);
-        thread_become_running(t);
+        enter_llvm(t);
+        refusal = stopped ? "the process is ending" : backend_compile(&g, code);
+        leave_llvm(t);
     }
     discard_graph(&g);
     if (refusal)

@@ -1,3 +1,10 @@
 # The native half of tests/java/lang/JniFunctions.java.
 add_library(jnitest SHARED jnitest.c)
 target_link_libraries(jnitest PRIVATE pthread)
+
+# tools/installed.py runs this. Like Debian's python3 it is not position-independent, so its C heap
+# can lie among the addresses that the VM wants.
+add_executable(embedder embedder.c)
+set_target_properties(embedder PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_options(embedder PRIVATE -no-pie)
+target_link_libraries(embedder PRIVATE pthread)

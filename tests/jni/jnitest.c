@@ -75,6 +75,8 @@ JNIEXPORT jint JNI_OnLoad(JavaVM *loading, UNUSED void *reserved) {
     return JNI_VERSION_1_8;
 }
 
+__attribute__((destructor)) static void at_exit(void) { puts("the library's destructor ran"); }
+
 /* ---- Binding, and calling out ---- */
 
 NATIVE(jint, over_1loaded__I, jint i) { return i + 1; }
@@ -157,37 +159,74 @@ NATIVE(jclass, define, jobject loader, jbyteArray file) {
     return defined;
 }
 
-static jobject call_with_list(JNIEnv *env, jobject object, jmethodID method, ...) {
-    va_list list;
-    va_start(list, method);
-    jobject result = JNI(CallObjectMethodV, object, method, list);
-    va_end(list);
-    return result;
+/* list_NAME(env, target, method, ...) calls the JNI function NAME, which takes a va_list. */
+#define WITH_LIST(name, type, ...)                                                \
+    static type list_##name(JNIEnv *env, jobject target, jmethodID method, ...) { \
+        va_list list;                                                             \
+        va_start(list, method);                                                   \
+        __attribute__((cleanup(end_list))) va_list *open = &list;                 \
+        return JNI(name, target, ##__VA_ARGS__, method, *open);                   \
+    }
+
+static void end_list(va_list **list) { va_end(**list); }
+
+#define LIST_CALLS(Type, type, ...)                            \
+    WITH_LIST(Call##Type##MethodV, type)                       \
+    WITH_LIST(CallNonvirtual##Type##MethodV, type, base_class) \
+    WITH_LIST(CallStatic##Type##MethodV, type)
+
+PRIMITIVES(LIST_CALLS)
+LIST_CALLS(Object, jobject)
+LIST_CALLS(Void, void)
+WITH_LIST(NewObjectV, jobject)
+
+/* Hands to USE the result of each kind of call, with each way to pass the argument. */
+#define CALL_EVERY_WAY(USE, Type, descriptor, member)                                   \
+    {                                                                                   \
+        jmethodID mine = JNI(GetMethodID, base_class, names[0], descriptor);            \
+        jmethodID ours = JNI(GetStaticMethodID, base_class, names[1], descriptor);      \
+        USE(JNI(Call##Type##Method, object, mine, value.member));                       \
+        USE(JNI(Call##Type##MethodA, object, mine, &value));                            \
+        USE(list_Call##Type##MethodV(env, object, mine, value.member));                 \
+        USE(JNI(CallNonvirtual##Type##Method, object, base_class, mine, value.member)); \
+        USE(JNI(CallNonvirtual##Type##MethodA, object, base_class, mine, &value));      \
+        USE(list_CallNonvirtual##Type##MethodV(env, object, mine, value.member));       \
+        USE(JNI(CallStatic##Type##Method, base_class, ours, value.member));             \
+        USE(JNI(CallStatic##Type##MethodA, base_class, ours, &value));                  \
+        USE(list_CallStatic##Type##MethodV(env, base_class, ours, value.member));       \
+    }
+
+static void call_every_way(JNIEnv *env, jobject object) {
+    const char *const *names = (const char *[]){"echo", "same"};
+    jvalue value = {.j = -1};
+#define SAY_NUMBER(result) say(env, "call", "%.2f", (double)(result))
+#define CALL(Type, type, letter, member, sample) \
+    value.member = sample;                       \
+    CALL_EVERY_WAY(SAY_NUMBER, Type, "(" letter ")" letter, member)
+    PRIMITIVES(CALL)
+
+    value.l = JNI(NewStringUTF, "argument");
+#define SHOW_OBJECT(result) show(env, "call", result)
+    CALL_EVERY_WAY(SHOW_OBJECT, Object, "(" OBJECT ")" OBJECT, l)
+    names = (const char *[]){"tell", "announce"};
+    CALL_EVERY_WAY((void), Void, "(" OBJECT ")V", l)
 }
 
 NATIVE(void, calls) {
     jobject object = new_derived(env);
-#define CALL(Type, type, letter, member, sample)                                            \
-    {                                                                                       \
-        jmethodID echo = JNI(GetMethodID, base_class, "echo", "(" letter ")" letter);       \
-        jmethodID same = JNI(GetStaticMethodID, base_class, "same", "(" letter ")" letter); \
-        jvalue value = {.j = -1};                                                           \
-        value.member = sample;                                                              \
-        say(env, "call " #Type, "%.1f %.1f %.1f",                                           \
-            (double)JNI(Call##Type##Method, object, echo, value.member),                    \
-            (double)JNI(CallNonvirtual##Type##MethodA, object, base_class, echo, &value),   \
-            (double)JNI(CallStatic##Type##Method, base_class, same, value.member));         \
-    }
-    PRIMITIVES(CALL)
+    call_every_way(env, object);
     jmethodID mixed = JNI(GetMethodID, base_class, "mixed", "(JF" OBJECT "DC)" STRING);
-    show(env, "list", call_with_list(env, object, mixed, 1LL << 33, 0.5f, object, 0.25, 'x'));
+    show(env, "list",
+         list_CallObjectMethodV(env, object, mixed, 1LL << 33, 0.5f, object, 0.25, 'x'));
 
     jclass sequence = JNI(FindClass, "java/lang/CharSequence");
     jstring text = JNI(NewStringUTF, "four");
     SAY(JNI(CallIntMethod, text, JNI(GetMethodID, sequence, "length", "()I")));
     THROWS(CallCharMethod, text, JNI(GetMethodID, sequence, "charAt", "(I)C"), 9);
     jvalue argument = {.i = 11};
-    SHOW(NewObjectA, derived_class, JNI(GetMethodID, derived_class, "<init>", "(I)V"), &argument);
+    jmethodID constructor = JNI(GetMethodID, derived_class, "<init>", "(I)V");
+    SHOW(NewObjectA, derived_class, constructor, &argument);
+    show(env, "list", list_NewObjectV(env, derived_class, constructor, 12));
 }
 
 NATIVE(void, fields) {

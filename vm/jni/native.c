@@ -2,6 +2,9 @@
 #include "vm/jni/binding.h"
 #include "vm/jni/scope.h"
 
+#include <pthread.h>
+#include <unistd.h>
+
 /* The ABI assigns integer and floating registers independently, and a callee ignores those that it
  * does not need. It returns this structure in rax and xmm0. So one type fits every function whose
  * arguments are all in registers. A float is the low half of its register. */
@@ -39,6 +42,10 @@ static jvalue call_through_ffi(void *function, ffi_cif *cif, union value *args) 
     return result;
 }
 
+static _Atomic pthread_t last_caller; /* 0 until the process is ending */
+
+void native_stop_others(void) { last_caller = pthread_self(); }
+
 /* Native code may delete its arguments, so it never gets the caller's own handles. */
 static union value copy_reference(struct thread *t, handle h) {
     return ref_value(handle_new(t, deref(h)));
@@ -58,6 +65,7 @@ static union value call_jni(struct thread *t, const struct method *m, void *func
             signature->parameters[i] == TYPE_REF ? copy_reference(t, args[i].h) : args[i];
 
     thread_become_safe(t);
+    while (unlikely(last_caller) && last_caller != pthread_self()) pause();
     jvalue raw = cif ? call_through_ffi(function, cif, passed)
                      : call_in_registers(function, signature, passed);
     thread_become_running(t);

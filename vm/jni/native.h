@@ -11,6 +11,9 @@
  * the thread safe. The caller has pushed a frame, holds any lock, and releases the handles. */
 union value native_call(struct thread *t, struct method *m, const union value *args);
 
+/* From now on, any other thread that calls out to native code waits until the process has ended. */
+void native_stop_others(void);
+
 /* The JNI function table, for thread.jni, and the one JavaVM. */
 extern const struct JNINativeInterface_ jni_functions;
 extern JavaVM jni_vm;

@@ -9,6 +9,8 @@
 
 enum { NULL_PAGE_END = 64 * KB };
 
+void (*runtime_abort_hook)(void);
+
 /* False if the instruction is no implicit null check. code.h has the two kinds. */
 static bool divert_null_access(greg_t *registers) {
     const uint8_t *pc = (const uint8_t *)registers[REG_RIP];
@@ -33,6 +35,7 @@ static void on_fault(int number, siginfo_t *info, void *context) {
         sleep(2); /* for the report of the first fault, unless this one is in that report */
     else
         crash_report(info, (const void *)registers[REG_RIP], (void *const *)registers[REG_RBP]);
+    if (runtime_abort_hook) runtime_abort_hook();
     raise(number);
 }
 

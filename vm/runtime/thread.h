@@ -87,6 +87,8 @@ extern size_t option_thread_stack_size; /* in KB, as HotSpot has it */
 /* Starts the collector and the VM's signal handlers. Returns NULL, or a one-line complaint. */
 char *runtime_init(void);
 
+extern void (*runtime_abort_hook)(void); /* an embedder's, called after a crash report; or NULL */
+
 /* NULL on a thread that is not attached. */
 extern _Thread_local struct thread *thread_self __attribute__((tls_model("initial-exec")));
 static inline struct thread *thread_current(void) { return thread_self; }

@@ -45,6 +45,10 @@ public class JniFunctions {
         static float same(float x) { return x; }
         double echo(double x) { return x; }
         static double same(double x) { return x; }
+        Object echo(Object x) { return x; }
+        static Object same(Object x) { return x; }
+        void tell(Object x) { show("base", x); }
+        static void announce(Object x) { show("static", x); }
 
         String mixed(long j, float f, Object o, double d, char c) {
             return j + " " + f + " " + o + " " + d + " " + c;
@@ -61,6 +65,9 @@ public class JniFunctions {
 
         @Override
         int echo(int x) { return x + 1; }
+
+        @Override
+        void tell(Object x) { show("derived", x); }
     }
 
     static class Lazy {
