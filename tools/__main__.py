@@ -5,11 +5,11 @@ import signal
 import sys
 from pathlib import Path
 
-from tools import bench, build, demo, fuzz, lint, package, process, soak, test, verify
+from tools import bench, build, demo, fuzz, lint, package, process, programs, soak, test, verify
 from tools.project import ROOT, Failure
 
 COMMANDS = {"build": build, "demo": demo, "test": test, "lint": lint, "bench": bench,
-            "fuzz": fuzz, "soak": soak, "verify": verify, "package": package}
+            "fuzz": fuzz, "soak": soak, "verify": verify, "programs": programs, "package": package}
 
 
 def main() -> int:

@@ -31,8 +31,9 @@ class App:
     folder: Path
     about: str  # one line on what a run does
     heap: str  # the value of -Xmx
-    args: list[str]  # the rest of the command line
+    args: list[str] = field(default_factory=list)  # the rest of the command line
     long_args: list[str] = field(default_factory=list)  # used instead when {n} is above 1
+    script: str = ""  # for a shell, in place of the arguments; see tools/programs.py
     packages: list[str] = field(default_factory=list)  # from Debian
     classpath: list[str] = field(default_factory=list)  # patterns of jars in /usr/share/java
     size: int = 0  # the amount of work at scale 1
@@ -56,9 +57,9 @@ class App:
                           ":".join([str(classes), *self.jars()]))
 
 
-def select(names: list[str]) -> list[App]:
+def select(names: list[str], folder: str = "bench") -> list[App]:
     known = {path.parent.name: App(path.parent, **tomllib.loads(path.read_text()))
-             for path in files("bench/*/app.toml")}
+             for path in files(f"{folder}/*/app.toml")}
     if unknown := [name for name in names if name not in known]:
         raise Failure(f"unknown application {unknown[0]}; there are {', '.join(known)}")
     return [known[name] for name in names or known]
@@ -96,18 +97,22 @@ class Workload:
         if (prepare := app.folder / "prepare.py").exists():
             process.run([sys.executable, "-B", prepare, str(amount)], cwd=inputs).require_exit()
 
-        values = {"app": app.folder, "in": inputs, "n": amount}
-        self.arguments = [
-            f"-Xmx{app.heap}", "-Djava.awt.headless=true", f"-Djava.io.tmpdir={self.cwd}",
-            f"-Duser.home={self.cwd}", "-cp", ":".join([str(classes), *app.jars()]),
-            *(word.format_map(values)
-              for word in (app.long_args if app.long_args and amount > 1 else app.args))]
+        self.values = {"app": str(app.folder), "in": str(inputs), "n": str(amount)}
+        self.classpath = ":".join([str(classes), *app.jars()])
+        self.flags = [f"-Xmx{app.heap}", "-Djava.awt.headless=true",
+                      f"-Djava.io.tmpdir={self.cwd}", f"-Duser.home={self.cwd}"]
+        words = app.long_args if app.long_args and amount > 1 else app.args
+        self.arguments = [*self.flags, "-cp", self.classpath,
+                          *(word.format_map(self.values) for word in words)]
+
+    def launch(self, vm: list[str]) -> process.Result:
+        return process.run([*vm, *self.arguments], cwd=self.cwd, env={"HOME": str(self.cwd)},
+                           timeout=TIMEOUT)
 
     def run(self, vm: list[str]) -> process.Result:
         shutil.rmtree(self.cwd, ignore_errors=True)
         self.cwd.mkdir()
-        result = process.run([*vm, *self.arguments], cwd=self.cwd, env={"HOME": str(self.cwd)},
-                             timeout=TIMEOUT).require_exit()
+        result = self.launch(vm).require_exit()
         actual = result.stdout + "".join(self._checksums(result))
         if not actual:
             raise result.failure("it printed nothing")
@@ -129,11 +134,11 @@ class Workload:
 
 
 @contextmanager
-def workload(app: App, scale: float) -> Iterator[Workload]:
+def workload(app: App, scale: float, kind: type[Workload] = Workload) -> Iterator[Workload]:
     """The files stay after a failure, so that the command in its message can be repeated."""
     scratch = Path(tempfile.mkdtemp(prefix=f"winnow-{app.name}-"))
     try:
-        yield Workload(app, scale, scratch)
+        yield kind(app, scale, scratch)
     except KeyboardInterrupt:
         shutil.rmtree(scratch)
         raise

@@ -1,0 +1,26 @@
+import com.google.common.collect.*;
+import com.google.common.collect.testing.*;
+import com.google.common.testing.*;
+import java.lang.ref.WeakReference;
+import java.util.*;
+import junit.framework.TestSuite;
+import org.junit.runner.*;
+
+public class Contracts {
+    public static void main(String[] args) {
+        TestSuite all = new TestSuite();
+        for (junit.framework.Test part : List.of(TestsForListsInJavaUtil.suite(), TestsForMapsInJavaUtil.suite(),
+                                                 TestsForQueuesInJavaUtil.suite(), TestsForSetsInJavaUtil.suite())) {
+            all.addTest(part);
+        }
+        Result result = new JUnitCore().run(all);
+        System.out.println(result.getRunCount() + " tests, " + result.getFailureCount() + " failures");
+        result.getFailures().stream().map(failure -> failure.getTestHeader()).sorted().forEach(System.out::println);
+
+        for (Class<?> c : List.of(Lists.class, Sets.class, Iterables.class, ImmutableList.class)) {
+            new NullPointerTester().testAllPublicStaticMethods(c);
+        }
+        GcFinalization.awaitClear(new WeakReference<>(new Object()));
+        GcFinalization.awaitFullGc();
+    }
+}

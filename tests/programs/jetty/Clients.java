@@ -1,0 +1,1 @@
+../tomcat/Clients.java

@@ -1,0 +1,14 @@
+import org.apache.catalina.startup.Tomcat;
+
+public class Serve {
+    public static void main(String[] args) throws Exception {
+        Tomcat tomcat = new Tomcat();
+        tomcat.setPort(0);
+        tomcat.getConnector().setProperty("address", "127.0.0.1");
+        tomcat.addWebapp("", args[0]);
+        tomcat.start();
+        Clients.fetch(tomcat.getConnector().getLocalPort(), "/table.jsp", 6000);
+        tomcat.stop();
+        tomcat.destroy();
+    }
+}
