@@ -59,6 +59,13 @@ void map_remove(struct map *map, const void *key) {
     map->count--;
 }
 
+/* A removal may move a later entry into this place, or one that was already tested. */
+void map_remove_if(struct map *map, bool (*is_unwanted)(const void *key)) {
+    for (size_t i = 0; i < map->capacity && map->count; i++)
+        while (map->entries[i].key && is_unwanted(map->entries[i].key))
+            map_remove(map, map->entries[i].key);
+}
+
 void map_free(struct map *map) {
     free(map->entries);
     *map = (struct map){0};

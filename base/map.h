@@ -15,6 +15,7 @@ struct map {
 void *map_get(const struct map *map, const void *key); /* NULL if absent */
 void map_put(struct map *map, const void *key, void *value);
 void map_remove(struct map *map, const void *key);
+void map_remove_if(struct map *map, bool (*is_unwanted)(const void *key));
 void map_free(struct map *map);
 
 uint32_t hash_bytes(const void *bytes, size_t length);

@@ -145,6 +145,7 @@ void *os_allocate_low(size_t size) {
 
 void os_free_low(void *block, size_t size) {
     if (!block) return;
+    if (CHECKED_BUILD) memset(block, 0xdb, size); /* so that a stale pointer fails soon */
     pthread_mutex_lock(&low_memory.lock);
     give_back(block, block_size(size));
     pthread_mutex_unlock(&low_memory.lock);

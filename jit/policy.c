@@ -52,7 +52,7 @@ static struct tiering *tiering_of(struct method *m) {
     struct profile *profile = profile_of(m);
     struct tiering *r = profile->tiering;
     if (likely(r)) return r;
-    struct tiering *made = loader_allocate(m->holder->loader, sizeof *made);
+    struct tiering *made = unit_allocate(m->holder->unit, sizeof *made);
     made->method = m;
     made->no_baseline = m->flags & METHOD_LEAF || policy_excludes(m);
     made->no_optimizer = made->no_baseline || !optimizes();
@@ -110,6 +110,7 @@ static bool compile_baseline(struct thread *t, struct tiering *r, enum baseline_
     if (r->no_baseline) return false;
     enum tier tier = mode == BASELINE_PROFILING ? TIER_PROFILING : TIER_COUNTING;
     struct baseline_code code = baseline_compile(t, r->method, mode, bci);
+    if (code.entry) versions_own_baseline(r, code.entry);
     if (code.loop_entry) versions_add(r, bci, code.loop_entry, tier);
     if (code.entry) versions_add(r, AT_METHOD_ENTRY, code.entry, tier);
     if (!code.entry) announce_refusal(r->method, "baseline", code.refusal);
@@ -280,6 +281,7 @@ char *jit_init(const struct intrinsic *intrinsics, size_t count) {
         .loop_is_hot = loop_is_hot,
         .class_defined = optimizer_class_defined,
         .assumption_broken = optimizer_assumption_broken,
+        .units_died = unloading_forget,
     };
     return NULL;
 }

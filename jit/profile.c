@@ -1,4 +1,4 @@
-/* Profiles. Each part is made on first need, in its method's loader; if two threads race to make
+/* Profiles. Each part is made on first need, in its method's unit; if two threads race to make
  * one, the first to publish it wins. */
 #include "jit/profile.h"
 
@@ -9,7 +9,7 @@
 #include <string.h>
 
 static void *allocate(const struct method *m, size_t size) {
-    return loader_allocate(m->holder->loader, size);
+    return unit_allocate(m->holder->unit, size);
 }
 
 struct profile *profile_of(struct method *m) {
@@ -89,4 +89,15 @@ void profile_note_failure(struct method *m, uint32_t bci, enum failure failure) 
 bool profile_has_failed(const struct method *m, uint32_t bci, enum failure failure) {
     const struct profile *profile = m->profile;
     return profile && profile->failures && profile->failures[bci] & failure;
+}
+
+void profile_forget_dead(struct profile *profile) {
+    struct profile_site *sites = profile->sites;
+    for (struct profile_site *site = sites; sites && site < sites + profile->site_count; site++) {
+        int opcode = instruction_at(profile->method->body->bytecode, site->bci).opcode;
+        for (int i = 0; i < PROFILE_CLASSES && profile_kind_of(opcode) == PROFILE_TYPES; i++) {
+            const struct class *k = (struct class *)(uintptr_t)site->classes[i];
+            if (k && unit_is_dead(k->unit)) site->classes[i] = site->counts[i] = 0;
+        }
+    }
 }

@@ -1,5 +1,6 @@
 /* What is known of a method's past: baseline code writes it, and the compilers read it. It lies in
- * low memory. Updates race and may be lost, so nothing in it may decide a result. */
+ * low memory. Updates race and may be lost, so nothing in it may decide a result. A class in it may
+ * be dead: see unloading.c. */
 #ifndef WINNOW_PROFILE_H
 #define WINNOW_PROFILE_H
 
@@ -56,5 +57,6 @@ struct profile_site *profile_site(const struct method *m, uint32_t bci); /* NULL
 void profile_add_sites(struct method *m); /* unless it has them; m has a body */
 void profile_note_failure(struct method *m, uint32_t bci, enum failure failure);
 bool profile_has_failed(const struct method *m, uint32_t bci, enum failure failure);
+void profile_forget_dead(struct profile *profile);
 
 #endif

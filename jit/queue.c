@@ -3,11 +3,12 @@
  * LLVM takes tens of milliseconds for a method, so most requests are never served. A method's heat
  * is the work that it has done lately; the thread always takes the hottest, and only if it is hot
  * enough to pay. The thread starts, and loads LLVM, when the first method is. Nothing waits for it
- * at exit. */
+ * at exit. A method is held, so that it is not unloaded, for as long as it is not IDLE. */
 #include "base/os.h"
 #include "jit/llvm/optimizer.h"
 #include "jit/replay.h"
 #include "jit/tiering.h"
+#include "vm/class/unit.h"
 #include "vm/runtime/thread.h"
 
 #include <math.h>
@@ -27,6 +28,11 @@ static double heat_at(const struct tiering *r, int64_t now) {
 
 static double heat_that_pays(int64_t now) { return budget_least_heat(now) * HEAT_SECONDS; }
 
+static void make_idle(struct tiering *r) {
+    r->state = IDLE;
+    unit_release(r->method->holder->unit);
+}
+
 /* Those that have cooled down leave the queue; their next tick may bring them back. */
 static struct tiering *take_hottest(void) {
     int64_t now = os_nanos();
@@ -35,7 +41,7 @@ static struct tiering *take_hottest(void) {
     for (size_t i = 0; i < waiting.count; i++) {
         struct tiering *r = waiting.at[i];
         if (r->by_merit && heat_at(r, now) < heat_that_pays(now) / 2) {
-            r->state = IDLE;
+            make_idle(r);
             continue;
         }
         if (!hottest || heat_at(r, now) > heat_at(hottest, now)) {
@@ -63,8 +69,8 @@ static struct tiering *await_request(struct thread *t, int32_t *bci) {
 
 static void finish_request(struct tiering *r) {
     pthread_mutex_lock(&lock);
-    r->state = IDLE;
     r->heat = 0;
+    make_idle(r);
     pthread_cond_broadcast(&changed);
     pthread_mutex_unlock(&lock);
 }
@@ -96,6 +102,7 @@ static void serve(UNUSED void *argument) {
 static void enqueue(struct tiering *r) {
     if (r->state != IDLE) return;
     r->state = QUEUED;
+    unit_hold(r->method->holder->unit);
     vector_push(&waiting, r);
     if (!started) os_start_thread("Winnow LLVM", STACK_SIZE, serve, NULL);
     started = true;

@@ -3,6 +3,7 @@
 #ifndef WINNOW_TIERING_H
 #define WINNOW_TIERING_H
 
+#include "base/vector.h"
 #include "jit/policy.h"
 
 enum tier { TIER_INTERPRETED, TIER_PROFILING, TIER_COUNTING, TIER_OPTIMIZED };
@@ -18,7 +19,8 @@ struct version {
 /* The policy's record of a method. Its counts race, and may lose updates. */
 struct tiering {
     struct method *method;
-    struct version *versions; /* versions.c's own */
+    struct version *versions;            /* versions.c's own, as is the next */
+    VECTOR(struct code *) baseline_code; /* all that it ever had: frames may run what is retired */
     uint64_t calls, loops;
     uint64_t count; /* of both, weighted, since it last began to gather a profile */
     int32_t call_period, loop_period; /* what its baseline code's countdowns were last set to */
@@ -44,6 +46,8 @@ void versions_retire(struct tiering *r, const void *entry, bool with_counting);
 void versions_each(const struct tiering *r, void (*fn)(const struct version *v, void *argument),
                    void *argument);
 bool versions_has_optimized_loop(const struct tiering *r);
+void versions_own_baseline(struct tiering *r, const void *entry); /* to free with the method */
+void versions_free(struct tiering *r);
 
 /* Of baseline code. What is not listed is counting code that has been retired. */
 enum tier versions_tier_of(const struct tiering *r, const struct code *code);
@@ -64,6 +68,10 @@ void policy_compile_optimized(struct thread *t, struct method *m, int32_t bci);
  * second, a safepoint, when the compilation is over. */
 void queue_request(struct tiering *r, int32_t bci, double work, bool by_merit);
 void queue_compile_now(struct thread *t, struct tiering *r, int32_t bci);
+
+/* ---- unloading.c ---- */
+
+void unloading_forget(struct thread *t, struct unit *const *dead, size_t count);
 
 /* ---- budget.c, under the queue's lock ---- */
 

@@ -72,3 +72,19 @@ bool versions_has_optimized_loop(const struct tiering *r) {
     versions_each(r, note_optimized_loop, &found);
     return found;
 }
+
+void versions_own_baseline(struct tiering *r, const void *entry) {
+    pthread_mutex_lock(&lock);
+    vector_push(&r->baseline_code, (struct code *)code_at(entry));
+    pthread_mutex_unlock(&lock);
+}
+
+void versions_free(struct tiering *r) {
+    while (r->versions) versions_retire(r, r->versions->entry, false);
+    while (r->baseline_code.count) {
+        struct code *code = vector_pop(&r->baseline_code);
+        code_free(code->start, code->size);
+        free(code);
+    }
+    vector_free(&r->baseline_code);
+}

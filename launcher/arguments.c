@@ -97,7 +97,7 @@ static const struct rule rules[] = {
     {"-Xshare:off", ACCEPT, NULL},
     {"-Xshare:auto", ACCEPT, NULL},
     {"-Xdebug", ACCEPT, NULL}, /* Java 17 ignores it too */
-    {"-Xnoclassgc", IGNORE, NULL},
+    {"-Xnoclassgc", FLAG, "-ClassUnloading"},
     {"-Xshare:on", REFUSE, "Winnow has no class archive"},
     {"-Xshare:dump", REFUSE, "Winnow has no class archive"},
     {"-Xcheck:jni", REFUSE, "Winnow does not check JNI calls"},

@@ -22,7 +22,7 @@ static const char *const patterns[] = {
     "AlwaysPreTouch", "UseLargePages", "LargePageSizeInBytes", "UseTransparentHugePages",
     "UseNUMA*", "UseCompressedOops", "UseCompressedClassPointers", "CompressedClassSpaceSize",
     "*MetaspaceSize", "*MetaspaceFreeRatio", "*PermSize", "StringTableSize", "UseContainerSupport",
-    "ClassUnloading*", "SharedArchiveFile", "UseSharedSpaces",
+    "ClassUnloadingWith*", "SharedArchiveFile", "UseSharedSpaces",
 
     /* Compilers and locks */
     "TieredCompilation", "Tier[0-4]*", "CICompilerCount*", "*CodeCacheSize", "UseCodeCacheFlushing",

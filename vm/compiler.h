@@ -21,6 +21,9 @@ struct compiler {
 
     /* What `key` stands for has changed, such as a mutable call site's target. */
     void (*assumption_broken)(struct thread *t, const void *key);
+
+    /* These units will be freed after the next handshake, but for any claim (vm/class/unit.h). */
+    void (*units_died)(struct thread *t, struct unit *const *dead, size_t count);
 };
 
 extern struct compiler compiler;

@@ -51,6 +51,9 @@ struct library {
     void (*init_mirror)(struct thread *t, struct class *k, handle protection_domain,
                         handle class_data);
 
+    /* Is this ClassLoader one of the JDK's own, which never die? */
+    bool (*is_built_in_loader)(const struct object *object);
+
     /* Sets loader->privileged and loader->unnamed_module->object. */
     void (*loader_created)(struct thread *t, struct loader *loader);
 

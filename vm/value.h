@@ -11,6 +11,7 @@ struct class;
 struct code;
 struct field;
 struct loader;
+struct unit;
 struct method;
 struct thread;
 

@@ -113,9 +113,9 @@ static void append_class(text_buffer *text, const struct object *mirror) {
     if (!class_is_array(k)) vector_push(text, ';');
 }
 
-/* Of a Class, a MethodType, or a String that is a descriptor already. */
+/* Of a Class, a MethodType, or a String that is a descriptor already. It is borrowed. */
 static const struct symbol *descriptor_of(handle type) {
-    if (class_of(*type) == core.string) return string_to_symbol(type);
+    if (class_of(*type) == core.string) return string_borrow_symbol(type);
     text_buffer text = {0};
     if (class_of(*type) == core.class) {
         append_class(&text, *type);
@@ -127,7 +127,7 @@ static const struct symbol *descriptor_of(handle type) {
         vector_push(&text, ')');
         append_class(&text, heap_load_bare(*type, jdk.method_type_result));
     }
-    const struct symbol *descriptor = symbol_intern(text.at, text.count);
+    const struct symbol *descriptor = symbol_borrow(text.at, text.count);
     vector_free(&text);
     return descriptor;
 }
@@ -203,6 +203,23 @@ static bool resolve_method(struct thread *t, const struct request *r) {
     return m != NULL;
 }
 
+static bool resolve_request(struct thread *t, const struct request *r, bool speculative) {
+    bool is_field = flags_of(r->member) & IS_FIELD;
+    if (!class_link(t, r->referenced)) return false;
+    if (!class_is_primitive(r->referenced) && (is_field ? resolve_field : resolve_method)(t, r))
+        return true;
+
+    if (speculative) {
+        if (t->exception && exception_is(t, "java/lang/LinkageError")) exception_take(t);
+    } else if (!t->exception && is_field) {
+        throw_new(t, "java/lang/NoSuchFieldError", "%s", r->name->text);
+    } else if (!t->exception) {
+        throw_new(t, "java/lang/NoSuchMethodError", "%s.%s%s", class_external_name(r->referenced),
+                  r->name->text, r->descriptor->text);
+    }
+    return false;
+}
+
 /* Takes (member, caller, lookup mode, speculative). */
 NATIVE(resolve) {
     handle member = args[0].h;
@@ -218,24 +235,14 @@ NATIVE(resolve) {
         .member = member,
         .referenced = class_is_array(reflect_class(class)) ? core.object : reflect_class(class),
         .caller = args[1].h ? reflect_class(args[1].h) : NULL,
-        .name = string_to_symbol(name),
+        .name = string_borrow_symbol(name),
         .descriptor = descriptor_of(type),
         .kind = kind_of(member),
     };
-    bool is_field = flags_of(member) & IS_FIELD, speculative = args[3].i;
-    if (!class_link(t, r.referenced)) return VOID_VALUE;
-    if (!class_is_primitive(r.referenced) && (is_field ? resolve_field : resolve_method)(t, &r))
-        return ref_value(member);
-
-    if (speculative) {
-        if (t->exception && exception_is(t, "java/lang/LinkageError")) exception_take(t);
-    } else if (!t->exception && is_field) {
-        throw_new(t, "java/lang/NoSuchFieldError", "%s", r.name->text);
-    } else if (!t->exception) {
-        throw_new(t, "java/lang/NoSuchMethodError", "%s.%s%s", class_external_name(r.referenced),
-                  r.name->text, r.descriptor->text);
-    }
-    return VOID_VALUE;
+    bool resolved = resolve_request(t, &r, args[3].i);
+    symbol_return(r.name);
+    symbol_return(r.descriptor);
+    return resolved ? ref_value(member) : VOID_VALUE;
 }
 
 /* ---- Queries ---- */

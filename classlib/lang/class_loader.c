@@ -13,13 +13,19 @@
 
 /* ---- From the VM to the library ---- */
 
+static bool is_built_in(const struct object *object) {
+    static const char prefix[] = "jdk/internal/loader/ClassLoaders$";
+    const struct class *k = class_of(object);
+    return k->loader == boot_loader && !strncmp(k->name->text, prefix, sizeof prefix - 1);
+}
+
 static void loader_created(struct thread *t, struct loader *loader) {
     const struct class *k = class_of(*loader->object);
     loader->privileged =
         k->loader == boot_loader &&
         !strcmp(k->name->text, "jdk/internal/loader/ClassLoaders$PlatformClassLoader");
     handle module = heap_load(t, loader->object, jdk.loader_unnamed_module);
-    loader->unnamed_module->object = loader_new_root(t, loader, module);
+    loader->unnamed_module->object = unit_new_root(t, loader->unit, module);
 }
 
 static handle binary_name(struct thread *t, const struct symbol *name) {
@@ -44,11 +50,9 @@ static struct class *load_class(struct thread *t, struct loader *loader,
 }
 
 static char *name_loader(const struct loader *loader, bool parent) {
-    static const char built_in[] = "jdk/internal/loader/ClassLoaders$";
     struct object *object = deref(loader->object);
     if (parent) {
-        if (!object || !strncmp(class_of(object)->name->text, built_in, sizeof built_in - 1))
-            return xstrdup("");
+        if (!object || is_built_in(object)) return xstrdup("");
         object = heap_load_bare(object, jdk.loader_parent);
     }
     if (!object) return xstrdup("'bootstrap'");
@@ -77,6 +81,7 @@ static handle summarize_failure(struct thread *t, handle thrown) {
 void loaders_install(void) {
     library.name_loader = name_loader;
     library.summarize_failure = summarize_failure;
+    library.is_built_in_loader = is_built_in;
     library.loader_created = loader_created;
     library.load_class = load_class;
 }
@@ -84,7 +89,7 @@ void loaders_install(void) {
 /* ---- Defining ---- */
 
 /* The flags of defineClass0. */
-enum { DEFINE_NESTMATE = 1, DEFINE_HIDDEN = 2, DEFINE_WITH_VM_ANNOTATIONS = 8 };
+enum { DEFINE_NESTMATE = 1, DEFINE_HIDDEN = 2, DEFINE_STRONG = 4, DEFINE_WITH_VM_ANNOTATIONS = 8 };
 
 static union value mirror_or_null(struct thread *t, const struct class *k) {
     return ref_value(k ? handle_new(t, *class_mirror(k)) : NULL);
@@ -122,12 +127,13 @@ static struct class *define(struct thread *t, struct definition definition,
                             const union value *args) {
     uint8_t *bytes = copy_bytes(t, args);
     if (!bytes) return NULL;
-    definition.name = args[ARG_NAME].h ? string_to_class_name(args[ARG_NAME].h) : NULL;
+    definition.name = string_to_internal_name(args[ARG_NAME].h);
     definition.bytes = bytes;
     definition.length = args[ARG_LENGTH].i;
     definition.protection_domain = args[ARG_DOMAIN].h;
     definition.privileged |= definition.loader->privileged;
     struct class *k = loader_define(t, &definition);
+    free((void *)definition.name);
     free(bytes);
     return k;
 }
@@ -152,6 +158,7 @@ NATIVE(define_by_lookup) {
         .class_data = args[9].h,
         .nest_host = flags & DEFINE_NESTMATE ? class_nest_host(t, lookup) : NULL,
         .hidden = flags & DEFINE_HIDDEN,
+        .weak = (flags & (DEFINE_HIDDEN | DEFINE_STRONG)) == DEFINE_HIDDEN,
         .privileged = flags & DEFINE_WITH_VM_ANNOTATIONS,
     };
     struct class *k = t->exception ? NULL : define(t, definition, &args[2]);
@@ -163,12 +170,19 @@ NATIVE(define_by_lookup) {
 
 NATIVE(find_boot_class) {
     if (!args[0].h) return VOID_VALUE;
-    return mirror_or_null(t, loader_try_load(t, boot_loader, string_to_class_name(args[0].h)));
+    const struct symbol *name = string_borrow_class_name(args[0].h);
+    const struct class *k = loader_try_load(t, boot_loader, name);
+    symbol_return(name);
+    return mirror_or_null(t, k);
 }
 
 NATIVE(find_loaded_class) {
     struct loader *loader = args[1].h ? loader_of(t, args[0].h) : NULL;
-    return mirror_or_null(t, loader ? loader_find(loader, string_to_class_name(args[1].h)) : NULL);
+    if (!loader) return VOID_VALUE;
+    const struct symbol *name = string_borrow_class_name(args[1].h);
+    const struct class *k = loader_find(loader, name);
+    symbol_return(name);
+    return mirror_or_null(t, k);
 }
 
 NATIVES(class_loader, "java/lang/ClassLoader", {"registerNatives", NULL, native_nothing},
@@ -197,7 +211,7 @@ NATIVE(package_location) {
 }
 
 NATIVE(set_unnamed_module) {
-    boot_loader->unnamed_module->object = loader_new_root(t, boot_loader, args[0].h);
+    boot_loader->unnamed_module->object = unit_new_root(t, boot_loader->unit, args[0].h);
     mirrors_complete(t);
     return VOID_VALUE;
 }

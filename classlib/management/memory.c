@@ -86,18 +86,9 @@ static struct usage usage_after_collection(void) {
                                                         : usage_at(0, 0);
 }
 
-static void note_loader(struct class *k, void *loaders) { map_put(loaders, k->loader, k->loader); }
-
 /* Classes, and the collector's tables. */
 static struct usage other_usage(void) {
-    struct map loaders = {0};
-    loader_each_class(note_loader, &loaders);
-    int64_t used = (int64_t)gc_statistics().side_bytes;
-    for (size_t i = 0; i < loaders.capacity; i++) {
-        const struct loader *loader = loaders.entries[i].key;
-        if (loader) used += (int64_t)loader->arena.reserved;
-    }
-    map_free(&loaders);
+    int64_t used = (int64_t)(gc_statistics().side_bytes + units_bytes(false) + units_bytes(true));
     return (struct usage){UNDEFINED, used, used, UNDEFINED};
 }
 

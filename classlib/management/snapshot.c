@@ -7,6 +7,7 @@
 #include "classlib/lang/thread.h"
 #include "classlib/reflect/known.h"
 #include "vm/bytecode/flow.h"
+#include "vm/class/unit.h"
 #include "vm/runtime/frame.h"
 #include "vm/runtime/heap.h"
 #include "vm/runtime/monitor.h"
@@ -51,6 +52,7 @@ static void note_frames(struct request *r) {
         if (c.method->flags & METHOD_HIDDEN) continue;
         r->depth = (int32_t)s->frames.count;
         vector_push(&s->frames, (struct snapshot_frame){c.method, c.bci});
+        unit_keep_in_handle(r->requester, c.method->holder);
         if (!might_hold_lock(&c)) continue;
         if (method_is_static(c.method) && (c.method->access & ACC_SYNCHRONIZED))
             note_if_held(&r->visitor, *class_mirror(c.method->holder));

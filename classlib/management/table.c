@@ -67,18 +67,6 @@ static jint optional_support(UNUSED JNIEnv *env, uint32_t *features) {
     return 0;
 }
 
-static void count_class(struct class *k, void *count) {
-    *(jlong *)count += !class_is_array(k) && !class_is_primitive(k);
-}
-
-static jlong count_classes(JNIEnv *env) {
-    jlong count = 0;
-    struct thread *t = jni_enter(env);
-    loader_each_class(count_class, &count);
-    jni_leave(t);
-    return count;
-}
-
 static struct gc_statistics collections(JNIEnv *env) {
     struct thread *t = jni_enter(env);
     struct gc_statistics statistics = gc_statistics();
@@ -90,8 +78,8 @@ static jlong all_threads_bytes(JNIEnv *env) { return (jlong)collections(env).all
 
 static jlong get_number(JNIEnv *env, UNUSED jobject bean, enum attribute attribute) {
     switch (attribute) {
-    case CLASSES_LOADED: return count_classes(env);
-    case CLASSES_UNLOADED: return 0; /* a class stays for as long as the VM */
+    case CLASSES_LOADED: return (jlong)class_counts.loaded;
+    case CLASSES_UNLOADED: return (jlong)class_counts.unloaded;
     case THREADS_STARTED: return threads_count().started;
     case THREADS_LIVE: return threads_count().live;
     case THREADS_PEAK: return threads_count().peak;

@@ -29,7 +29,9 @@ static struct class *find_class(struct thread *t, const char *text, const struct
 NATIVE(for_name) {
     if (!reflect_require(t, args[0].h)) return VOID_VALUE;
     char *text = string_to_text(args[0].h);
-    struct class *k = find_class(t, text, string_to_class_name(args[0].h), args[2].h);
+    const struct symbol *name = string_borrow_class_name(args[0].h);
+    struct class *k = find_class(t, text, name, args[2].h);
+    symbol_return(name);
     free(text);
     if (!k || (args[1].i && !class_initialize(t, k))) return VOID_VALUE;
     return ref_value(class_mirror(k));

@@ -1,8 +1,8 @@
 /* Stack traces, of a Throwable or of another thread.
  *
  * Most exceptions are caught and never printed. So making one only records each frame's method and
- * bytecode index, in a long[]; names and line numbers are found if Java asks for the elements. The
- * array keeps no class alive, which is safe for as long as classes are never unloaded. */
+ * bytecode index, in a long[]; names and line numbers are found if Java asks for the elements. If
+ * any of the classes could be unloaded, the backtrace is an Object[] of that array and mirrors. */
 #include "base/options.h"
 #include "classlib/invoke/member_name.h"
 #include "classlib/reflect.h"
@@ -30,12 +30,16 @@ typedef VECTOR(struct place) trace;
 
 /* ---- Recording ---- */
 
-/* Walks on from the cursor, if there is `more`. A limit of 0 is none. */
-static trace record(struct cursor *c, bool more, size_t limit, bool with_hidden) {
+/* Walks on from the cursor, if there is `more`. A limit of 0 is none. It gives t a handle to a
+ * mirror for each run of frames from one mortal unit, and makes no other. */
+static trace record(struct thread *t, struct cursor *c, bool more, size_t limit, bool with_hidden) {
     enum { USUAL_DEPTH = 128 };
     trace places = {.at = xmalloc(USUAL_DEPTH * sizeof(struct place)), .capacity = USUAL_DEPTH};
-    for (; more; more = cursor_next(c)) {
+    for (const struct unit *last = NULL; more; more = cursor_next(c)) {
         if (c->method->flags & METHOD_HIDDEN && !with_hidden) continue;
+        const struct class *k = c->method->holder;
+        if (k->unit != last) unit_keep_in_handle(t, k);
+        last = k->unit;
         vector_push(&places, (struct place){(uint32_t)(uintptr_t)c->method, c->bci, false});
         if (places.count == limit) break;
     }
@@ -50,6 +54,28 @@ static bool skip_own(struct cursor *c, bool more, const struct class *k,
     return more;
 }
 
+/* The mirrors are the handles from `mirrors` on. */
+static handle new_backtrace(struct thread *t, const trace *places, struct object **mirrors) {
+    int32_t count = (int32_t)(handle_mark(t) - mirrors);
+    handle array = heap_new_array(t, core.primitive_array[TYPE_LONG], (int32_t)places->count);
+    if (!array) return NULL;
+    memcpy(ELEMENTS(struct place, array), places->at, places->count * sizeof(struct place));
+    if (!count) return array;
+
+    handle both = heap_new_array(t, core.object_array, 1 + count);
+    if (!both) return NULL;
+    heap_store(t, both, element_offset(0), array);
+    for (int32_t i = 0; i < count; i++) heap_store(t, both, element_offset(1 + i), &mirrors[i]);
+    return both;
+}
+
+/* The long[] of a Throwable, or NULL. The handles that it leaves keep the classes alive. */
+static handle places_of(struct thread *t, handle throwable) {
+    handle backtrace = heap_load(t, throwable, jdk.throwable_backtrace);
+    bool has_mirrors = backtrace && class_of(*backtrace) == core.object_array;
+    return has_mirrors ? heap_load(t, backtrace, element_offset(0)) : backtrace;
+}
+
 NATIVE(fill_in_stack_trace) {
     handle throwable = args[0].h;
     const struct class *k = class_of(*throwable);
@@ -57,15 +83,13 @@ NATIVE(fill_in_stack_trace) {
     bool more = skip_own(&c, cursor_first(&c, t), k, KNOWN_SYMBOL("fillInStackTrace"));
     more = skip_own(&c, more, k, KNOWN_SYMBOL("<init>"));
     bool from_hidden = more && (c.method->flags & METHOD_HIDDEN);
-    trace places = record(&c, more, option_max_stack_trace_depth, false);
+    struct object **mirrors = handle_mark(t);
+    trace places = record(t, &c, more, option_max_stack_trace_depth, false);
     if (places.count) places.at[0].called_hidden = from_hidden;
 
     int32_t depth = (int32_t)places.count;
-    handle backtrace = heap_new_array(t, core.primitive_array[TYPE_LONG], depth);
-    if (backtrace)
-        memcpy(ELEMENTS(struct place, backtrace), places.at, depth * sizeof(struct place));
-    else
-        exception_take(t); /* an exception with no trace tells more than an OutOfMemoryError */
+    handle backtrace = new_backtrace(t, &places, mirrors);
+    if (!backtrace) exception_take(t); /* an exception with no trace tells more than that error */
     vector_free(&places);
     FIELD(int32_t, throwable, jdk.throwable_depth) = backtrace ? depth : 0;
     heap_store(t, throwable, jdk.throwable_backtrace, backtrace);
@@ -97,7 +121,7 @@ static void describe_place(struct thread *t, handle element, struct place place)
 }
 
 NATIVE(init_elements) {
-    handle elements = args[0].h, backtrace = heap_load(t, args[1].h, jdk.throwable_backtrace);
+    handle elements = args[0].h, backtrace = places_of(t, args[1].h);
     int32_t depth = backtrace ? MIN(array_length(*backtrace), array_length(*elements)) : 0;
     struct object **mark = handle_mark(t);
     for (int32_t i = 0; i < depth && !t->exception; i++) {
@@ -116,7 +140,7 @@ NATIVE(init_element) {
 }
 
 NATIVE(explain_null) {
-    handle backtrace = heap_load(t, args[0].h, jdk.throwable_backtrace);
+    handle backtrace = places_of(t, args[0].h);
     if (!option_code_details || !backtrace || !array_length(*backtrace)) return VOID_VALUE;
     struct place top = ELEMENTS(struct place, backtrace)[0];
     if (top.called_hidden) return VOID_VALUE;
@@ -128,9 +152,15 @@ NATIVE(explain_null) {
 
 /* ---- Other threads ---- */
 
-static void record_thread(struct thread *target, void *places) {
+struct request {
+    struct thread *requester; /* it only waits, so the target's side may make handles for it */
+    trace places;
+};
+
+static void record_thread(struct thread *target, void *request) {
+    struct request *r = request;
     struct cursor c;
-    *(trace *)places = record(&c, cursor_first(&c, target), 0, true);
+    r->places = record(r->requester, &c, cursor_first(&c, target), 0, true);
 }
 
 handle stack_new_element(struct thread *t, const struct method *m, uint32_t bci) {
@@ -155,16 +185,13 @@ static handle new_elements(struct thread *t, struct class *kind, const trace *pl
 static handle thread_elements(struct thread *t, struct class *kind, handle thread) {
     struct thread *target = FIELD(struct thread *, thread, jdk.thread_eetop);
     if (!target) return NULL;
-    trace places = {0};
-    if (target == t)
-        record_thread(t, &places);
-    else
-        handshake_one(t, target, record_thread, &places);
+    struct request r = {.requester = t};
+    handshake_one(t, target, record_thread, &r);
 
     /* Had it ended before the handshake, the frames could be those of its struct's next user. */
     bool alive = FIELD(struct thread *, thread, jdk.thread_eetop) == target;
-    handle elements = alive ? new_elements(t, kind, &places) : NULL;
-    vector_free(&places);
+    handle elements = alive ? new_elements(t, kind, &r.places) : NULL;
+    vector_free(&r.places);
     return elements;
 }
 

@@ -72,12 +72,13 @@ NATIVE(define_class) {
     memcpy(bytes, ELEMENTS(uint8_t, args[2].h) + offset, length);
     struct definition definition = {
         .loader = loader,
-        .name = args[1].h ? string_to_class_name(args[1].h) : NULL,
+        .name = string_to_internal_name(args[1].h),
         .bytes = bytes,
         .length = length,
         .protection_domain = args[6].h,
     };
     struct class *k = loader_define(t, &definition);
+    free((void *)definition.name);
     free(bytes);
     return ref_value(reflect_mirror(k));
 }

@@ -97,6 +97,7 @@ struct compilation {
 
 #define UNVERIFIABLE "its bytecode cannot be verified"
 _Noreturn void compilation_refuse(struct compilation *c, const char *reason);
+bool compilation_may_name(const struct compilation *c, const struct class *k); /* it outlives us */
 
 /* ---- walk.c: the pass over one activation's bytecode ---- */
 
@@ -227,7 +228,8 @@ bool profiling_is_hot(const struct profile_site *call);
 /* ---- constants.c ---- */
 
 struct object *const *constant_root(struct compilation *c, const struct item *v);
-void constants_publish(struct compilation *c); /* reaches safepoints */
+void constant_keep_class(struct compilation *c, const struct class *k); /* alive, for the code */
+void constants_publish(struct compilation *c);                          /* reaches safepoints */
 
 /* Each drops so many slots, and pushes a constant. */
 struct item *constant_push_object(struct compilation *c, unsigned slots, struct object *object);

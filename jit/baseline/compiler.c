@@ -10,12 +10,17 @@
 #include "jit/baseline/compilation.h"
 
 #include "base/os.h"
+#include "vm/class/unit.h"
 
 enum { INLINING_SLOTS = 256, FIRST_CHUNK = 16 * KB };
 
 void compilation_refuse(struct compilation *c, const char *reason) {
     c->refusal = reason;
     _longjmp(c->on_refusal, 1);
+}
+
+bool compilation_may_name(const struct compilation *c, const struct class *k) {
+    return unit_outlives(k->unit, c->root->method->holder->unit);
 }
 
 /* Returns the gap. */

@@ -12,9 +12,13 @@ struct object *const *constant_root(struct compilation *c, const struct item *v)
     if (v->constant) return (struct object **)v->constant;
     for (size_t i = 0; i < c->objects.count; i++)
         if (*c->objects.at[i].object == v->object) return c->objects.at[i].root;
-    struct object **root = root_new(&c->root->method->holder->loader->roots);
+    struct object **root = root_new(&c->root->method->holder->unit->roots);
     vector_push(&c->objects, (struct kept_object){handle_new(c->thread, v->object), root});
     return root;
+}
+
+void constant_keep_class(struct compilation *c, const struct class *k) {
+    if (!compilation_may_name(c, k)) constant_root(c, &(struct item){.object = *class_mirror(k)});
 }
 
 void constants_publish(struct compilation *c) {

@@ -76,7 +76,11 @@ static struct guesses guess_callees(struct compilation *c, const struct call *ca
     class_hierarchy_lock();
     struct guesses guesses = {{guess_by_hierarchy(call, bound)}, {true}};
     class_hierarchy_unlock();
-    if (guesses.at[0].method && !forecast.is_single) return guesses;
+    struct guess *first = guesses.at;
+    if (first->method &&
+        !compilation_may_name(c, first->class ? first->class : first->method->holder))
+        *first = (struct guess){NULL, NULL};
+    if (first->method && !forecast.is_single) return guesses;
     for (int i = 0; i < PROFILE_CLASSES; i++) {
         struct class *k = forecast.classes[i];
         if (!k || !class_is_subtype(k, bound)) break;

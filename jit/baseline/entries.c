@@ -24,7 +24,7 @@ static void *repeat_counted(struct thread *t, struct method *m, int32_t bci) {
 static void *keep_site(struct link *link, const struct call_site *site) {
     static struct object **_Atomic no_appendix;
     if (!site) return NULL;
-    if (!no_appendix) no_appendix = root_new(&boot_loader->roots);
+    if (!no_appendix) no_appendix = root_new(&boot_loader->unit->roots);
     link->site = (struct call_site){site->target, site->appendix ? site->appendix : no_appendix};
     return &link->site;
 }

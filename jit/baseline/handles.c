@@ -57,6 +57,7 @@ static void invoke_basic(struct compilation *c, const struct method *linker) {
         const struct object *form = heap_load_bare(handle->object, library.handle_form);
         struct method *entry = method_of(heap_load_bare(form, library.form_entry));
         if (can_replace(entry, linker) && entry->flags & METHOD_LAMBDA_FORM) {
+            constant_keep_class(c, entry->holder);
             call_directly(c, entry);
             return;
         }
@@ -83,6 +84,7 @@ void gen_linker(struct compilation *c, struct method *linker) {
     struct item *member = stack_peek(c, 1);
     struct method *m = method_of(member->object);
     if (can_replace(m, linker)) {
+        constant_keep_class(c, m->holder);
         stack_drop(c, 1);
         if (selects)
             dispatch_call(c, m, m->holder, NULL);

@@ -5,7 +5,7 @@
 #include "vm/class/loader.h"
 
 void link_load(struct compilation *c, const struct instruction *in, int reg) {
-    struct link *link = loader_allocate(c->root->method->holder->loader, sizeof *link);
+    struct link *link = unit_allocate(c->root->method->holder->unit, sizeof *link);
     link->bci = in->bci;
     link->user = c->at->method;
     x86_op(&c->a, X_LOAD, reg, at_address(&link->result));

@@ -105,8 +105,10 @@ struct forecast profiling_forecast(struct compilation *c, const struct profile_s
     uint64_t runs = runs_of(&seen), left = runs;
     for (int i = 0, best = seen.counts[1] > seen.counts[0]; i < PROFILE_CLASSES; i++, best ^= 1) {
         if (2 * (uint64_t)seen.counts[best] < left || RARITY * left <= runs) break;
+        struct class *k = (struct class *)(uintptr_t)seen.classes[best];
+        if (!k || !compilation_may_name(c, k)) break;
         left -= seen.counts[best];
-        forecast.classes[i] = (struct class *)(uintptr_t)seen.classes[best];
+        forecast.classes[i] = k;
         forecast.rarely_misses[i] = RARITY * left <= runs;
         forecast.is_single = !i && !left;
     }

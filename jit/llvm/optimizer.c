@@ -14,6 +14,7 @@
 #include "jit/llvm/parse/parse.h"
 #include "jit/llvm/passes/passes.h"
 #include "jit/llvm/run/registry.h"
+#include "vm/class/unit.h"
 #include "vm/runtime/thread.h"
 
 #include <pthread.h>
@@ -52,7 +53,8 @@ const char *optimizer_start(struct thread *t) {
 
 static void discard_graph(struct graph *g) {
     FOR_EACH (root, g->roots)
-        if (*root) constants_release(g->thread, *root);
+        if (root->cell) constants_release(g->thread, *root);
+    units_release(g);
     arena_free(&g->arena);
 }
 
@@ -70,17 +72,27 @@ static void build_graph(struct graph *g, uint32_t budget) {
 
 /* The passes' last mark is on the nodes that are used. The other constants' roots are freed. */
 static void keep_roots(struct graph *g, struct optimized *code) {
-    code->roots = ARENA_NEW(&code->arena, struct object **, g->roots.count);
+    constants_adopt_shared(g);
+    code->roots = ARENA_NEW(&code->arena, struct code_root, g->roots.count);
     FOR_EACH (root, g->roots)
         FOR_EACH (object, g->objects)
-            if ((*object)->root == *root && (*object)->mark == g->last_mark) {
+            if ((*object)->root == root->cell &&
+                ((*object)->mark == g->last_mark || (*object)->is_kept)) {
                 code->roots[code->root_count++] = *root;
-                *root = NULL;
+                root->cell = NULL;
             }
+}
+
+static void claim_guessed(struct graph *g, struct optimized *code) {
+    code->code.guessed_count = g->guessed.count;
+    code->code.guessed =
+        arena_copy(&code->arena, g->guessed.at, g->guessed.count * sizeof *g->guessed.at);
+    FOR_EACH (k, g->guessed) unit_claim((*k)->unit);
 }
 
 static void describe_code(struct graph *g, struct optimized *code) {
     keep_roots(g, code);
+    claim_guessed(g, code);
     code->assumption_count = g->assumptions.count;
     if (code->assumption_count)
         code->assumptions = arena_copy(&code->arena, g->assumptions.at,
@@ -95,6 +107,7 @@ static const char *compile(struct thread *t, struct method *m, int32_t bci, uint
     if (log_enabled("inlining")) log_info("inlining", "%s", method_describe(m, name, sizeof name));
     struct optimized *code = xcalloc(1, sizeof *code);
     code->code.method = m;
+    unit_claim(m->holder->unit);
     code->entry_bci = bci;
     if (option_deoptimize_every) {
         code->countdown = os_allocate_low(sizeof *code->countdown);
@@ -124,6 +137,6 @@ const char *optimizer_compile(struct thread *t, struct method *m, int32_t bci) {
         log_info("inlining", "trying again without inlining, since %s", refusal);
         refusal = compile(t, m, bci, 0);
     }
-    registry_sweep(t);
+    registry_sweep(t, false);
     return refusal;
 }

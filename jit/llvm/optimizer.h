@@ -17,5 +17,6 @@ const char *optimizer_compile(struct thread *t, struct method *m, int32_t bci);
 /* The hooks of vm/compiler.h. They cost next to nothing until something has been compiled. */
 void optimizer_class_defined(struct thread *t, struct class *k);
 void optimizer_assumption_broken(struct thread *t, const void *key);
+void optimizer_units_died(struct thread *t);
 
 #endif

@@ -12,13 +12,10 @@ void replay_count_compilation(const char *tier) {
     ++*(strcmp(tier, "llvm") == 0 ? &llvm_compilations : &baseline_compilations);
 }
 
-static void count_class(struct class *k, void *count) { *(uint64_t *)count += !class_is_array(k); }
-
 struct replay_counters replay_counters(void) {
-    struct replay_counters counters = {.baseline_compilations = baseline_compilations,
-                                       .llvm_compilations = llvm_compilations,
-                                       .deoptimizations = interpreter_resumptions,
-                                       .interpreting_nanos = interpreter_nanos()};
-    loader_each_class(count_class, &counters.classes_defined);
-    return counters;
+    return (struct replay_counters){.baseline_compilations = baseline_compilations,
+                                    .llvm_compilations = llvm_compilations,
+                                    .deoptimizations = interpreter_resumptions,
+                                    .classes_defined = class_counts.loaded,
+                                    .interpreting_nanos = interpreter_nanos()};
 }

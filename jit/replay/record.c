@@ -150,11 +150,13 @@ static void add_pair(struct fact *fact, int64_t first, int64_t second) {
 
 static void describe_types(struct recorder *r, struct profile_site site,
                            struct advised_method *to) {
-    if (!site.saw_null && !site.others && !site.classes[0]) return;
+    if (!site.saw_null && !site.others && !site.classes[0] && !site.classes[1]) return;
     struct fact *fact = add_fact(to, FACT_TYPES, site.bci);
     add_pair(fact, site.saw_null, site.others);
-    for (int i = 0; i < PROFILE_CLASSES && site.classes[i]; i++)
-        add_pair(fact, number_class(r, (struct class *)(uintptr_t)site.classes[i]), site.counts[i]);
+    for (int i = 0; i < PROFILE_CLASSES; i++) {
+        const struct class *k = (struct class *)(uintptr_t)site.classes[i];
+        if (k) add_pair(fact, number_class(r, k), site.counts[i]);
+    }
 }
 
 static void describe_site(struct recorder *r, const struct method *m, struct profile_site site,
@@ -218,6 +220,7 @@ static void describe_method(struct recorder *r, const struct method *m) {
 bool replay_save(void) {
     static struct recorder r;
     if (!option_record_advice) return true;
+    loader_stop_unloading();
     pthread_mutex_lock(&lock);
     loader_each_class(collect_methods, &r);
     if (!r.ran_a_program) {

@@ -70,7 +70,8 @@ static void match_class(struct class *k, void *argument) {
     const struct index *index = argument;
     if (!map_get(&index->names, stable_name(k))) return;
     class_list *list = map_get(&index->fingerprints, map_key(stable_fingerprint(k)));
-    if (list && k->state != CLASS_LOADED && k->state != CLASS_ERRONEOUS) vector_push(list, k);
+    if (list && k->state != CLASS_LOADED && k->state != CLASS_ERRONEOUS && unit_try_hold(k->unit))
+        vector_push(list, k);
 }
 
 static void match_classes(void) {
@@ -83,6 +84,11 @@ static void match_classes(void) {
     loader_each_class(match_class, &index);
     map_free(&index.names);
     map_free(&index.fingerprints);
+}
+
+static void release_matches(void) {
+    for (class_list *list = matches; list < matches + advice.classes.count; list++)
+        while (list->count) unit_release(vector_pop(list)->unit);
 }
 
 typedef bool method_step(struct thread *t, struct method *m, const struct advised_method *advised);
@@ -222,6 +228,7 @@ bool replay_compile(struct thread *t, struct replay_match *match) {
         for_each_match(t, restore_profile);
         hot_matched = for_each_match(t, compile_optimized);
         matched = for_each_match(t, compile_baseline);
+        release_matches();
     }
     *match = (struct replay_match){(uint32_t)advice.methods.count, matched, 0, hot_matched};
     for (size_t i = 0; i < advice.methods.count; i++)

@@ -49,27 +49,27 @@ struct dynamic_cell *body_dynamic_cell(const struct body *body, uint32_t bci) {
 }
 
 static const struct body *make_body(struct method *m, struct body_survey *survey) {
-    struct loader *loader = m->holder->loader;
+    struct unit *unit = m->holder->unit;
     struct body draft = {0};
     size_t handlers = body_handler_count(m) * sizeof(struct handler);
-    body_read(m, &draft, handlers ? loader_allocate(loader, handlers) : NULL);
+    body_read(m, &draft, handlers ? unit_allocate(unit, handlers) : NULL);
     uint8_t *marks = xcalloc(draft.length, 1);
     *survey = body_check(m, &draft, marks);
     free(marks);
     if (!survey->fault && survey->has_subroutines)
         survey->fault = survey->dynamic_calls ? "Subroutine in a method with invokedynamic"
-                                              : body_inline_subroutines(loader, &draft);
+                                              : body_inline_subroutines(unit, &draft);
     if (survey->fault) return NULL;
 
     size_t cells = survey->dynamic_calls * sizeof(struct dynamic_cell);
-    struct body *body = loader_allocate(loader, sizeof *body + cells + draft.length);
+    struct body *body = unit_allocate(unit, sizeof *body + cells + draft.length);
     memcpy(body, &draft, sizeof draft);
     body->dynamic_cells = (struct dynamic_cell *)(body + 1);
     body->quickened = memcpy((char *)(body + 1) + cells, body->bytecode, body->length);
     if (cells) number_dynamic_calls(body);
 
     /* Only verified code, and the library's own, is trusted to keep within its operand stack. */
-    bool trusted = loader->privileged || (m->holder->flags & CLASS_VERIFIED);
+    bool trusted = m->holder->loader->privileged || (m->holder->flags & CLASS_VERIFIED);
     if (!trusted && !(body->flow = flow_analyze(m, body))) {
         *survey = (struct body_survey){.fault = "Inconsistent operand stack"};
         return NULL;

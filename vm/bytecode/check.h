@@ -24,6 +24,6 @@ enum { STARTS_INSTRUCTION = 1, IS_TARGET = 2 /* of a branch, or named by a handl
 struct body_survey body_check(const struct method *m, const struct body *body, uint8_t *marks);
 
 /* Rewrites a well-formed body to have no jsr or ret. Returns NULL, or why it cannot. */
-const char *body_inline_subroutines(struct loader *loader, struct body *body);
+const char *body_inline_subroutines(struct unit *unit, struct body *body);
 
 #endif

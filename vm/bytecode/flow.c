@@ -154,7 +154,7 @@ struct analysis {
 };
 
 static void *keep(const struct analysis *a, size_t size) {
-    return loader_allocate(a->method->holder->loader, size);
+    return unit_allocate(a->method->holder->unit, size);
 }
 
 static void mark_block_starts(struct analysis *a) {

@@ -178,30 +178,30 @@ static void copy_handlers(struct inliner *s, const struct copy *copy) {
     }
 }
 
-static void *keep(struct loader *loader, const void *bytes, size_t size) {
-    return size ? memcpy(loader_allocate(loader, size), bytes, size) : NULL;
+static void *keep(struct unit *unit, const void *bytes, size_t size) {
+    return size ? memcpy(unit_allocate(unit, size), bytes, size) : NULL;
 }
 
-static void finish(struct inliner *s, struct loader *loader, struct body *body) {
+static void finish(struct inliner *s, struct unit *unit, struct body *body) {
     for (const struct jump *j = s->jumps.at; j < s->jumps.at + s->jumps.count; j++) {
         uint32_t offset = __builtin_bswap32(position_of(j->copy, j->target) - j->from);
         memcpy(s->code.at + j->at, &offset, sizeof offset);
     }
     for (size_t i = 0; i < s->copies.count; i++) copy_handlers(s, s->copies.at[i]);
-    body->bytecode = keep(loader, s->code.at, s->code.count);
+    body->bytecode = keep(unit, s->code.at, s->code.count);
     body->length = (uint32_t)s->code.count;
-    body->original_bci = keep(loader, s->origins.at, s->origins.count * sizeof(uint16_t));
-    body->handlers = keep(loader, s->handlers.at, s->handlers.count * sizeof(struct handler));
+    body->original_bci = keep(unit, s->origins.at, s->origins.count * sizeof(uint16_t));
+    body->handlers = keep(unit, s->handlers.at, s->handlers.count * sizeof(struct handler));
     body->handler_count = (uint32_t)s->handlers.count;
     body->max_stack++; /* for the null that emit_goto() may throw */
 }
 
-const char *body_inline_subroutines(struct loader *loader, struct body *body) {
+const char *body_inline_subroutines(struct unit *unit, struct body *body) {
     struct inliner s = {.body = body};
     new_copy(&s, NULL, 0, 0);
     for (size_t i = 0; i < s.copies.count && !is_too_large(&s); i++) emit_copy(&s, s.copies.at[i]);
     bool fits = !is_too_large(&s);
-    if (fits) finish(&s, loader, body);
+    if (fits) finish(&s, unit, body);
     vector_free(&s.copies);
     vector_free(&s.jumps);
     vector_free(&s.handlers);

@@ -1,5 +1,5 @@
 /* The classes that have no class file: arrays (JVMS 5.3.3) and primitives. Both are born
- * initialized. An array class belongs to its element's loader, but is in no dictionary. */
+ * initialized. An array class belongs to its element's loader and unit, but is in no dictionary. */
 #include "vm/class/internal.h"
 
 const struct class *array_element(const struct class *k) {
@@ -14,10 +14,11 @@ struct class *array_new_primitive_class(enum type type) {
         .access = ACC_PUBLIC | ACC_FINAL | ACC_ABSTRACT,
         .name = symbol_of(type_name(type)),
         .loader = boot_loader,
+        .unit = boot_loader->unit,
         .package = core.object->package,
         .primitive = type,
     };
-    return class_place(&draft);
+    return class_place(&draft, 0);
 }
 
 /* As the source code has it: a nested class's true modifiers are in InnerClasses. */
@@ -36,7 +37,7 @@ static const struct symbol *array_name(const struct class *component) {
     char *text = class_is_primitive(component) ? xformat("[%c", type_letter(component->primitive))
                  : class_is_array(component)   ? xformat("[%s", component->name->text)
                                                : xformat("[L%s;", component->name->text);
-    const struct symbol *name = symbol_of(text);
+    const struct symbol *name = unit_symbol(component->unit, text, strlen(text));
     free(text);
     return name;
 }
@@ -52,15 +53,16 @@ static struct class *new_array_class(struct class *component) {
         .name = array_name(component),
         .super = core.object,
         .loader = component->loader,
+        .unit = component->unit,
         .package = component->package,
-        .interfaces = loader_allocate(component->loader, 2 * sizeof(struct class *)),
+        .interfaces = unit_allocate(component->unit, 2 * sizeof(struct class *)),
         .interface_count = 2,
         .vtable_length = core.object->vtable_length,
         .primitive = TYPE_REF,
     };
     draft.interfaces[0] = core.cloneable;
     draft.interfaces[1] = core.serializable;
-    return class_place(&draft);
+    return class_place(&draft, 0);
 }
 
 struct class *class_array_of(struct thread *t, struct class *component) {

@@ -1,4 +1,4 @@
-/* Classes, with their fields and methods. All of them live in their loader's low memory.
+/* Classes, with their fields and methods. All of them live in their unit's low memory.
  *
  * A class passes through the states of JVMS chapter 5. Once it is loaded, its layout, its vtable,
  * its supertypes and its mirror are final; once it is linked, so are its interface methods.
@@ -219,11 +219,15 @@ struct class {
 
     /* The hierarchy, for the compilers' analysis. Written under class_hierarchy_lock(). */
     struct class *first_subclass, *next_sibling;
-    struct class *implementor;  /* interfaces: the first concrete class that implements it */
+    struct class *implementor;  /* interfaces: a concrete class that implements it, or NULL */
     uint32_t implementor_count; /* interfaces: how many concrete classes do */
 
     const uint8_t *file; /* the class file, on the C heap; NULL for arrays and primitives */
     struct member_table field_table, method_table;
+
+    struct unit *unit; /* what it is unloaded with; see unit.h */
+    struct class *next_in_unit;
+    const char *_Atomic external_name; /* use class_external_name() */
 
     uint64_t fingerprint; /* for the compilers, which compute it; 0 until then */
 
@@ -232,7 +236,8 @@ struct class {
     uint32_t vtable_length;
     uint16_t interface_count, field_count, method_count, pool_count;
     uint16_t major_version, minor_version;
-    uint8_t primitive; /* an enum type: TYPE_REF unless it is the class of a primitive or void */
+    bool joined, listed; /* it is in the hierarchy; in loader_each_class() */
+    uint8_t primitive;   /* an enum type: TYPE_REF unless it is the class of a primitive or void */
 
     /* For the methods that classes declare. A call that resolves to an interface's method goes
      * through the itable, and one that resolves to a class's through here, whatever its opcode. */
@@ -312,7 +317,7 @@ static inline bool class_initialize(struct thread *t, struct class *k) {
     return likely(class_is_initialized(k)) || class_initialize_slow(t, k);
 }
 
-/* Held, with no safepoint inside, while a new class joins the hierarchy. */
+/* Held, with no safepoint inside, while a class joins or leaves the hierarchy. */
 void class_hierarchy_lock(void);
 void class_hierarchy_unlock(void);
 

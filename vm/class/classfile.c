@@ -225,7 +225,7 @@ static void parse_fields(struct parser *p) {
     size_t added = k->loader == boot_loader ? library.hidden_fields(k->name, &hidden) : 0;
     k->field_count = declared + added;
     if (k->field_count < declared) parser_fail(p, "Too many fields");
-    k->fields = loader_allocate(k->loader, k->field_count * sizeof *k->fields);
+    k->fields = unit_allocate(k->unit, k->field_count * sizeof *k->fields);
     for (size_t i = 0; i < k->field_count; i++) {
         struct field *f = &k->fields[i];
         f->holder = k;
@@ -287,7 +287,7 @@ static void parse_method(struct parser *p, struct method *m) {
 static void parse_methods(struct parser *p) {
     struct class *k = p->k;
     k->method_count = parse_member_count(p);
-    k->methods = loader_allocate(k->loader, k->method_count * sizeof *k->methods);
+    k->methods = unit_allocate(k->unit, k->method_count * sizeof *k->methods);
     for (unsigned i = 0; i < k->method_count; i++) parse_method(p, &k->methods[i]);
     const struct method *twice = lookup_index_methods(k);
     if (twice)

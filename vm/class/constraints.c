@@ -21,6 +21,7 @@ static struct map groups; /* by name */
 static struct group *group_of(const struct symbol *name, const struct loader *loader) {
     struct group *group = map_get(&groups, name);
     while (group && !map_get(&group->loaders, loader)) group = group->next;
+    if (group && group->class && unit_is_dead(group->class->unit)) group->class = NULL;
     return group;
 }
 
@@ -101,6 +102,35 @@ struct class *constraints_record(struct thread *t, struct loader *loader, struct
                   describe_kind(required), describe_loader(required->loader),
                   describe_lineage(required));
     return winner;
+}
+
+/* ---- Unloading. A live member keeps its class alive, so a dead class binds nobody. ---- */
+
+static bool is_dead_loader(const void *loader) {
+    return unit_is_dead(((const struct loader *)loader)->unit);
+}
+
+/* Returns the chain without the groups that no longer tie two loaders together. */
+static struct group *forget_in_chain(struct group *first) {
+    for (struct group **link = &first, *group; (group = *link);) {
+        map_remove_if(&group->loaders, is_dead_loader);
+        if (group->class && unit_is_dead(group->class->unit)) group->class = NULL;
+        if (group->loaders.count > 1) {
+            link = &group->next;
+            continue;
+        }
+        *link = group->next;
+        map_free(&group->loaders);
+        free(group);
+    }
+    return first;
+}
+
+void constraints_forget_dead(void) {
+    pthread_mutex_lock(&lock);
+    for (struct map_entry *e = groups.entries; e < groups.entries + groups.capacity; e++)
+        if (e->key) e->value = forget_in_chain(e->value);
+    pthread_mutex_unlock(&lock);
 }
 
 /* ---- References to members (JVMS 5.4.3.2 to 5.4.3.4) ---- */

@@ -57,28 +57,29 @@ static void lay_out(struct class *k) {
     fields_list_references(k, false, inherited, &k->type);
 }
 
-struct class *class_place(struct class *draft) {
+struct class *class_place(struct class *draft, size_t file_length) {
     uintptr_t residue = (uintptr_t)gc_type_prepare(&draft->type) << GC_PATTERN_SHIFT;
     size_t size = sizeof *draft + draft->vtable_length * sizeof *draft->vtable;
-    char *block = loader_allocate(draft->loader, size + GC_TYPE_ALIGNMENT - OBJECT_ALIGNMENT);
+    char *block = unit_allocate(draft->unit, size + GC_TYPE_ALIGNMENT - OBJECT_ALIGNMENT);
     struct class *k = (struct class *)(block + (residue - (uintptr_t)block) % GC_TYPE_ALIGNMENT);
     memcpy(k, draft, sizeof *k);
 
     for (unsigned i = 0; i < k->field_count; i++) k->fields[i].holder = k;
     for (unsigned i = 0; i < k->method_count; i++) k->methods[i].holder = k;
-    k->mirror = root_new(&k->loader->roots);
+    k->mirror = root_new(&k->unit->roots);
     hierarchy_set_display(k);
     vtable_fill(k);
     itable_build(k);
+    unit_add_class(k, file_length);
     return k;
 }
 
 /* ---- Defining ---- */
 
-static const struct symbol *hidden_name(const struct symbol *name) {
+static const struct symbol *hidden_name(const struct class *k) {
     static _Atomic uint64_t serial;
-    char *text = xformat("%s+0x%016lx", name->text, (unsigned long)++serial);
-    name = symbol_of(text);
+    char *text = xformat("%s+0x%016lx", k->name->text, (unsigned long)++serial);
+    const struct symbol *name = unit_symbol(k->unit, text, strlen(text));
     free(text);
     return name;
 }
@@ -100,7 +101,7 @@ static bool read_draft(struct thread *t, struct class_file *file, const struct b
                       describe_loader(k->loader), describe_dotted(package_name_of(k->name)));
     k->package = package_enter(k->loader, package_name_of(k->name),
                                found ? found->module : module_for_new_package(k->loader));
-    if (k->flags & CLASS_HIDDEN) k->name = hidden_name(k->name);
+    if (k->flags & CLASS_HIDDEN) k->name = hidden_name(k);
     if (!supertypes_load(t, file)) return false;
     if (!found && loader_find(k->loader, k->name)) return reject_duplicate(t, k);
     return true;
@@ -122,13 +123,14 @@ static struct class *publish(struct thread *t, struct class *k, const struct def
 }
 
 /* Takes over `bytes`, which are on the C heap. */
-static struct class *define(struct thread *t, const struct definition *d, uint8_t *bytes,
-                            const struct boot_file *found) {
+static struct class *define(struct thread *t, const struct definition *d, struct unit *unit,
+                            uint8_t *bytes, const struct boot_file *found) {
     bool privileged = d->privileged || d->loader->privileged;
     struct class draft = {
         .file = bytes,
         .loader = d->loader,
-        .name = d->name,
+        .unit = unit,
+        .name = d->name ? unit_symbol(unit, d->name, strlen(d->name)) : NULL,
         .flags = (d->hidden ? CLASS_HIDDEN : 0) | (privileged ? CLASS_PRIVILEGED : 0),
         .primitive = TYPE_REF,
     };
@@ -139,9 +141,11 @@ static struct class *define(struct thread *t, const struct definition *d, uint8_
         return NULL;
     }
     lay_out(&draft);
-    struct class *k = class_place(&draft);
+    struct class *k = class_place(&draft, d->length);
     k->pool[file.this_index].class = k; /* the only way that a hidden class can name itself */
     if (d->hidden) k->nest_host = d->nest_host ? d->nest_host : k;
+    if (d->nest_host) unit_keep(t, unit, d->nest_host);
+    if (unit != d->loader->unit) unit->key = k->mirror;
     if (found && !k->package->location) k->package->location = found->location;
 
     struct class *winner = publish(t, k, d);
@@ -150,15 +154,24 @@ static struct class *define(struct thread *t, const struct definition *d, uint8_
     return NULL;
 }
 
-struct class *loader_define(struct thread *t, const struct definition *definition) {
-    uint8_t *bytes = xmalloc(definition->length);
-    if (definition->length) memcpy(bytes, definition->bytes, definition->length);
-    return define(t, definition, bytes, NULL);
+struct class *loader_define(struct thread *t, const struct definition *d) {
+    uint8_t *bytes = xmalloc(d->length);
+    if (d->length) memcpy(bytes, d->bytes, d->length);
+    liveness_collect_if_due(t);
+    if (!d->weak || !liveness_is_tracked()) return define(t, d, d->loader->unit, bytes, NULL);
+
+    struct unit *unit = unit_new(d->loader, true);
+    struct class *k = define(t, d, unit, bytes, NULL);
+    if (k) unit_keep_in_handle(t, k);
+    unit_release(unit);
+    return k;
 }
 
 struct class *define_boot_class(struct thread *t, const struct symbol *name,
                                 const struct boot_file *found) {
-    struct definition definition = {
-        .loader = boot_loader, .name = name, .length = found->length, .source = found->location};
-    return define(t, &definition, found->bytes, found);
+    struct definition definition = {.loader = boot_loader,
+                                    .name = name->text,
+                                    .length = found->length,
+                                    .source = found->location};
+    return define(t, &definition, boot_loader->unit, found->bytes, found);
 }

@@ -1,4 +1,4 @@
-/* Classes, types and methods as people read them. Results are interned, so nobody frees them. */
+/* Classes, types and methods as people read them. Nobody frees a result. */
 #include "vm/class/internal.h"
 #include "vm/library.h"
 
@@ -20,9 +20,12 @@ const char *describe_dotted(const struct symbol *name) {
 }
 
 const char *class_external_name(const struct class *k) {
-    char *text = with_dots(xstrdup(k->name->text));
-    if (array_element(k)->flags & CLASS_HIDDEN) *strrchr(text, '+') = '/';
-    return intern_and_free(text);
+    if (k->external_name) return k->external_name;
+    char *text = with_dots(
+        memcpy(unit_allocate(k->unit, k->name->length + 1), k->name->text, k->name->length));
+    char *serial = array_element(k)->flags & CLASS_HIDDEN ? strrchr(text, '+') : NULL;
+    if (serial) *serial = '/';
+    return ((struct class *)k)->external_name = text;
 }
 
 const char *method_describe(const struct method *m, char *buffer, size_t size) {

@@ -49,7 +49,7 @@ void fields_list_references(const struct class *k, bool statics, const struct gc
         type->ref_count += is_traced(&k->fields[i], statics);
     if (type->ref_count == inherited->ref_count) return;
 
-    int32_t *offsets = loader_allocate(k->loader, type->ref_count * sizeof *offsets);
+    int32_t *offsets = unit_allocate(k->unit, type->ref_count * sizeof *offsets);
     uint32_t count = 0;
     for (; count < inherited->ref_count; count++) offsets[count] = inherited->ref_offsets[count];
     bool ascending = true;

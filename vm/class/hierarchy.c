@@ -45,10 +45,50 @@ static void join_interfaces(struct class *k) {
     }
 }
 
+static bool is_concrete(const struct class *k) {
+    return class_is_array(k) || !(k->access & ACC_ABSTRACT);
+}
+
 void hierarchy_join(struct class *k) {
     if (!k->super || class_is_interface(k)) return;
     class_hierarchy_lock();
+    k->joined = true;
     join_superclass(k);
-    if (class_is_array(k) || !(k->access & ACC_ABSTRACT)) join_interfaces(k);
+    if (is_concrete(k)) join_interfaces(k);
     class_hierarchy_unlock();
+}
+
+/* ---- Unloading. Methods stay `overridden`, which only makes the compilers more careful. ---- */
+
+static void leave_interfaces(const struct class *k) {
+    for (uint32_t i = 0; i <= k->itable_mask; i++) {
+        struct class *interface = (struct class *)k->itable[i].interface;
+        if (!interface) continue;
+        interface->implementor_count--;
+        if (interface->implementor == k) interface->implementor = NULL;
+    }
+}
+
+static void drop_dead_subclasses(struct class *super) {
+    for (struct class **link = &super->first_subclass, *k; (k = *link);) {
+        if (unit_is_dead(k->unit))
+            *link = k->next_sibling;
+        else
+            link = &k->next_sibling;
+    }
+}
+
+void hierarchy_forget(const unit_list *dead) {
+    struct map done = {0}; /* each list is walked once, however many of its classes died */
+    class_hierarchy_lock();
+    for (size_t i = 0; i < dead->count; i++) {
+        for (const struct class *k = dead->at[i]->classes; k; k = k->next_in_unit) {
+            if (!k->joined) continue;
+            if (is_concrete(k)) leave_interfaces(k);
+            if (!map_get(&done, k->super)) drop_dead_subclasses(k->super);
+            map_put(&done, k->super, k->super);
+        }
+    }
+    class_hierarchy_unlock();
+    map_free(&done);
 }

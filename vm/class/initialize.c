@@ -12,7 +12,6 @@
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t finished = PTHREAD_COND_INITIALIZER;
-static struct map causes; /* by erroneous class, the root of a summary of what it threw */
 
 /* Several threads may link a class at once. If that fails it stays loaded, and will fail again. */
 bool class_link(struct thread *t, struct class *k) {
@@ -44,17 +43,12 @@ bool class_link(struct thread *t, struct class *k) {
 /* The exception stays pending. */
 static void remember_failure(struct thread *t, const struct class *k) {
     handle thrown = exception_take(t), summary = library.summarize_failure(t, thrown);
-    struct object **root = summary ? loader_new_root(t, k->loader, summary) : NULL;
-    pthread_mutex_lock(&lock);
-    map_put(&causes, k, (void *)root);
-    pthread_mutex_unlock(&lock);
+    if (summary) unit_note_failure(k->unit, k, unit_new_root(t, k->unit, summary));
     throw_object(t, thrown);
 }
 
 static bool reject_erroneous(struct thread *t, const struct class *k) {
-    pthread_mutex_lock(&lock);
-    handle cause = (handle)map_get(&causes, k);
-    pthread_mutex_unlock(&lock);
+    handle cause = unit_failure(k->unit, k);
     char *message = xformat("Could not initialize class %s", class_external_name(k));
     if (cause) {
         throw_object(t, cause);

@@ -114,7 +114,7 @@ void itable_fill(struct class *k);
 struct method *itable_select_default(struct class *k, struct method *resolved);
 
 /* Copies a draft to its final address, and builds its tables. */
-struct class *class_place(struct class *draft);
+struct class *class_place(struct class *draft, size_t file_length);
 
 void hierarchy_set_display(struct class *k);
 void hierarchy_join(struct class *k);
@@ -143,6 +143,23 @@ struct class *define_boot_class(struct thread *t, const struct symbol *name,
  * is. Only constraints_record() calls it. */
 struct class *loader_record(struct loader *loader, struct class *k);
 void loader_list_class(struct class *k); /* for loader_each_class() */
+
+/* ---- Unloading (unit.c, liveness.c, unload.c) ---- */
+
+typedef VECTOR(struct unit *) unit_list;
+
+bool liveness_is_tracked(void); /* if not, no unit is mortal */
+void liveness_add(struct unit *u);
+void liveness_collect_if_due(struct thread *t);
+void unit_discount(const struct unit *u); /* from units_bytes() */
+void unload_later(const unit_list *dead); /* any thread, in a pause too */
+
+void hierarchy_forget(const unit_list *dead);
+void constraints_forget_dead(void);
+void loaders_forget_dead(void);
+void modules_forget_dead(struct loader *loader);
+void modules_free(struct loader *loader);
+void loader_free(struct loader *loader);
 
 /* ---- Loading constraints (constraints.c). A violation is a LinkageError. ---- */
 

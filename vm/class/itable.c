@@ -48,7 +48,7 @@ void itable_build(struct class *k) {
         add_all(&all, k->interfaces[i]->itable, k->interfaces[i]->itable_mask);
 
     k->itable_mask = mask_for(all.count);
-    k->itable = loader_allocate(k->loader, (k->itable_mask + 1) * sizeof *k->itable);
+    k->itable = unit_allocate(k->unit, (k->itable_mask + 1) * sizeof *k->itable);
     add_all(&(struct interface_set){k->itable, k->itable_mask, 0}, all.entries, all.mask);
     free(all.entries);
 }
@@ -78,7 +78,7 @@ static void fill_entry(struct class *k, struct itable_entry *entry) {
     size_t count = 0;
     for (unsigned i = 0; i < interface->method_count; i++)
         count += interface->methods[i].index != NO_INDEX;
-    entry->methods = loader_allocate(k->loader, count * sizeof *entry->methods);
+    entry->methods = unit_allocate(k->unit, count * sizeof *entry->methods);
     for (unsigned i = 0; i < interface->method_count; i++) {
         struct method *m = &interface->methods[i];
         if (m->index != NO_INDEX) entry->methods[m->index] = select_method(k, m);

@@ -1,6 +1,7 @@
 /* Class loaders and their dictionaries, and loading by name (JVMS 5.3.1 to 5.3.3).
  *
- * Invariant: once a dictionary has a class for a name, it has that class for ever. */
+ * Invariant: once a dictionary has a class for a name, it has that class for ever, and keeps it
+ * alive. */
 #include "vm/class/internal.h"
 #include "vm/library.h"
 #include "vm/runtime/heap.h"
@@ -8,9 +9,11 @@
 #include <sched.h>
 
 static struct loader boot;
+static struct unit boot_unit = {
+    .loader = &boot, .claims = 1, .lock = PTHREAD_MUTEX_INITIALIZER, .arena = {.low = true}};
 static struct module boot_unnamed_module = {.loader = &boot};
 static struct loader boot = {.lock = PTHREAD_MUTEX_INITIALIZER,
-                             .arena = {.low = true},
+                             .unit = &boot_unit,
                              .unnamed_module = &boot_unnamed_module,
                              .privileged = true};
 static struct module base_module = {.loader = &boot};
@@ -19,25 +22,13 @@ struct loader *const boot_loader = &boot;
 struct module *const java_base = &base_module;
 struct core_classes core;
 struct known_names known;
+struct class_counts class_counts;
 
 /* Guards all_classes, and the list of loaders that starts at the boot loader. */
 static pthread_mutex_t lists_lock = PTHREAD_MUTEX_INITIALIZER;
 static VECTOR(struct class *) all_classes;
 
-/* ---- What a loader owns ---- */
-
-void *loader_allocate(struct loader *loader, size_t size) {
-    pthread_mutex_lock(&loader->lock);
-    void *memory = arena_allocate(&loader->arena, size);
-    pthread_mutex_unlock(&loader->lock);
-    return memory;
-}
-
-struct object **loader_new_root(struct thread *t, struct loader *loader, handle value) {
-    struct object **root = root_new(&loader->roots);
-    if (value) root_store(t, root, value);
-    return root;
-}
+/* ---- Making and freeing loaders ---- */
 
 static struct loader *_Atomic *loader_field(handle object) {
     return object_field(*object, library.loader_data);
@@ -47,15 +38,17 @@ static struct loader *_Atomic *loader_field(handle object) {
 static void create_loader(struct thread *t, handle object) {
     struct loader *loader = xcalloc(1, sizeof *loader), *none = NULL;
     pthread_mutex_init(&loader->lock, NULL);
-    loader->arena.low = true;
     loader->creator = t;
     if (!atomic_compare_exchange_strong(loader_field(object), &none, loader)) {
         free(loader);
         return;
     }
-    loader->unnamed_module = loader_allocate(loader, sizeof(struct module));
+    bool mortal = liveness_is_tracked() && !library.is_built_in_loader(*object);
+    struct unit *u = loader->unit = unit_new(loader, mortal);
+    u->owns_loader = true;
+    loader->unnamed_module = unit_allocate(u, sizeof(struct module));
     loader->unnamed_module->loader = loader;
-    loader->object = loader_new_root(t, loader, object);
+    u->key = loader->object = unit_new_root(t, u, object);
     library.loader_created(t, loader);
     loader->creator = NULL;
 
@@ -63,6 +56,7 @@ static void create_loader(struct thread *t, handle object) {
     loader->next = boot.next;
     boot.next = loader;
     pthread_mutex_unlock(&lists_lock);
+    unit_release(u);
 }
 
 struct loader *loader_of(struct thread *t, handle object) {
@@ -77,26 +71,56 @@ struct loader *loader_of(struct thread *t, handle object) {
     return loader;
 }
 
+void loaders_forget_dead(void) {
+    pthread_mutex_lock(&lists_lock);
+    size_t kept = 0;
+    for (size_t i = 0; i < all_classes.count; i++)
+        if (!unit_is_dead(all_classes.at[i]->unit)) all_classes.at[kept++] = all_classes.at[i];
+    all_classes.count = kept;
+    for (struct loader *loader = &boot; loader; loader = loader->next) {
+        while (loader->next && unit_is_dead(loader->next->unit)) loader->next = loader->next->next;
+        modules_forget_dead(loader);
+    }
+    pthread_mutex_unlock(&lists_lock);
+}
+
+void loader_free(struct loader *loader) {
+    modules_free(loader);
+    map_free(&loader->dictionary);
+    free(loader);
+}
+
 /* ---- Dictionaries ---- */
 
-/* The name of the class that a well-formed descriptor "Lname;" stands for. */
-static const struct symbol *name_in(const char *descriptor) {
-    return symbol_intern(descriptor + 1, strcspn(descriptor + 1, ";"));
+typedef struct class *load_fn(struct thread *t, struct loader *loader, const struct symbol *name);
+
+/* The class that a well-formed descriptor "Lname;" stands for. */
+static struct class *load_named(struct thread *t, struct loader *loader, const char *descriptor,
+                                load_fn *load) {
+    const struct symbol *name = symbol_borrow(descriptor + 1, strcspn(descriptor + 1, ";"));
+    struct class *k = load(t, loader, name);
+    symbol_return(name);
+    return k;
+}
+
+static struct class *only_find(UNUSED struct thread *t, struct loader *loader,
+                               const struct symbol *name) {
+    return loader_find(loader, name);
 }
 
 static bool is_array_name(const struct symbol *name) {
     return name->text[0] == '[' && descriptor_skip(name->text) == name->text + name->length;
 }
 
-static struct class *find_descriptor(struct loader *loader, const char *descriptor) {
-    if (*descriptor == 'L') return loader_find(loader, name_in(descriptor));
+struct class *loader_find_descriptor(struct loader *loader, const char *descriptor) {
+    if (*descriptor == 'L') return load_named(NULL, loader, descriptor, only_find);
     if (*descriptor != '[') return core.primitive[type_of_letter(*descriptor)];
-    struct class *component = find_descriptor(loader, descriptor + 1);
+    struct class *component = loader_find_descriptor(loader, descriptor + 1);
     return component ? component->array : NULL;
 }
 
 struct class *loader_find(struct loader *loader, const struct symbol *name) {
-    if (is_array_name(name)) return find_descriptor(loader, name->text);
+    if (is_array_name(name)) return loader_find_descriptor(loader, name->text);
     pthread_mutex_lock(&loader->lock);
     struct class *k = map_get(&loader->dictionary, name);
     pthread_mutex_unlock(&loader->lock);
@@ -122,28 +146,28 @@ struct class *loader_record(struct loader *loader, struct class *k) {
 void loader_list_class(struct class *k) {
     pthread_mutex_lock(&lists_lock);
     vector_push(&all_classes, k);
+    k->listed = true;
+    if (!class_is_array(k) && !class_is_primitive(k)) class_counts.loaded++;
     pthread_mutex_unlock(&lists_lock);
 }
 
 void loader_each_class(void (*fn)(struct class *k, void *argument), void *argument) {
-    for (size_t i = 0;; i++) {
-        pthread_mutex_lock(&lists_lock);
-        struct class *k = i < all_classes.count ? all_classes.at[i] : NULL;
-        pthread_mutex_unlock(&lists_lock);
-        if (!k) return;
-        fn(k, argument);
-    }
+    VECTOR(struct class *) classes = {0};
+    pthread_mutex_lock(&lists_lock);
+    for (size_t i = 0; i < all_classes.count; i++)
+        if (!unit_is_dead(all_classes.at[i]->unit)) vector_push(&classes, all_classes.at[i]);
+    pthread_mutex_unlock(&lists_lock);
+    for (size_t i = 0; i < classes.count; i++) fn(classes.at[i], argument);
+    vector_free(&classes);
 }
 
 /* ---- Loading ---- */
-
-typedef struct class *load_fn(struct thread *t, struct loader *loader, const struct symbol *name);
 
 static struct class *load_descriptor(struct thread *t, struct loader *loader,
                                      const char *descriptor, load_fn *load) {
     size_t dimensions = strspn(descriptor, "[");
     const char *element = descriptor + dimensions;
-    struct class *k = *element == 'L' ? load(t, loader, name_in(element))
+    struct class *k = *element == 'L' ? load_named(t, loader, element, load)
                                       : core.primitive[type_of_letter(*element)];
     while (k && dimensions--) k = class_array_of(t, k);
     return k;
@@ -157,7 +181,9 @@ static struct class *ask_boot_loader(struct thread *t, const struct symbol *name
 static struct class *ask_class_loader(struct thread *t, struct loader *loader,
                                       const struct symbol *name) {
     struct class *k = library.load_class(t, loader, name);
-    return k && k->name == name && !class_is_primitive(k) ? constraints_record(t, loader, k) : NULL;
+    if (!k || k->name != name || class_is_primitive(k)) return NULL;
+    unit_keep(t, loader->unit, k);
+    return constraints_record(t, loader, k);
 }
 
 struct class *loader_try_load(struct thread *t, struct loader *loader, const struct symbol *name) {

@@ -2,19 +2,12 @@
 #ifndef WINNOW_LOADER_H
 #define WINNOW_LOADER_H
 
-#include "base/arena.h"
-#include "base/map.h"
-#include "vm/class/class.h"
-#include "vm/runtime/roots.h"
+#include "vm/class/unit.h"
 
-#include <pthread.h>
-
-/* A loader owns all that its classes need, so that all can be freed with it. */
 struct loader {
     struct object **object; /* the root that holds its ClassLoader; NULL for the boot loader */
-    struct root_set roots;
+    struct unit *unit;
     pthread_mutex_t lock;         /* guards what follows; never held over a safepoint */
-    struct arena arena;           /* in low memory */
     struct map dictionary;        /* by name, each class that it defined or initiated */
     struct map packages, modules; /* by name */
     struct module *unnamed_module;
@@ -50,13 +43,9 @@ void loader_load_core(struct thread *t);
 /* The loader that a ClassLoader stands for, made on first use; boot_loader for null. */
 struct loader *loader_of(struct thread *t, handle object);
 
-void *loader_allocate(struct loader *loader, size_t size); /* zeroed, in low memory; any thread */
-
-/* A root that lives as long as the loader. */
-struct object **loader_new_root(struct thread *t, struct loader *loader, handle value);
-
 /* The class of this name that the loader has defined or initiated, or NULL. */
 struct class *loader_find(struct loader *loader, const struct symbol *name);
+struct class *loader_find_descriptor(struct loader *loader, const char *descriptor); /* a field's */
 
 /* The class that loading this name would give, if that is known without asking; or NULL. */
 struct class *loader_peek(struct loader *loader, const struct symbol *name);
@@ -73,18 +62,32 @@ struct class *loader_load_descriptor(struct thread *t, struct loader *loader,
 
 struct definition {
     struct loader *loader;
-    const struct symbol *name; /* the expected one, or NULL; a hidden class takes it as its own */
-    const uint8_t *bytes;      /* not in the heap; they are copied */
+    const char *name;     /* the expected one, or NULL; a hidden class takes it as its own */
+    const uint8_t *bytes; /* not in the heap; they are copied */
     size_t length;
     const char *source; /* for -Xlog:class+load; may be NULL */
     handle protection_domain, class_data;
     struct class *nest_host; /* of a hidden nestmate */
     bool hidden, privileged;
+    bool weak; /* a hidden class that may be unloaded before its loader */
 };
 
+/* For a weak class, it leaves a handle that keeps it alive. */
 struct class *loader_define(struct thread *t, const struct definition *definition);
 
-/* Every class so far, arrays too, in order of creation. fn may reach safepoints. */
+/* Every class that is not dead, arrays too, in order of creation. A mortal one is valid only until
+ * the next safepoint. */
 void loader_each_class(void (*fn)(struct class *k, void *argument), void *argument);
+
+/* For a thread that is about to end the process: each class that it finds from now on stays valid.
+ */
+void loader_stop_unloading(void);
+
+/* So far, without arrays and primitives. */
+struct class_counts {
+    _Atomic uint64_t loaded, unloaded;
+};
+
+extern struct class_counts class_counts;
 
 #endif

@@ -36,12 +36,12 @@ ALWAYS_INLINE uint16_t *probe(const struct member_table *table, struct keys keys
 }
 
 /* Returns the number of a member that is declared twice, or zero. */
-static unsigned build(struct loader *loader, struct member_table *table, struct keys keys,
+static unsigned build(struct unit *unit, struct member_table *table, struct keys keys,
                       unsigned count) {
     if (count == 0) return 0;
     size_t size = 2;
     while (size < 2 * count) size *= 2;
-    table->slots = loader_allocate(loader, size * sizeof *table->slots);
+    table->slots = unit_allocate(unit, size * sizeof *table->slots);
     table->mask = size - 1;
     for (unsigned i = 0; i < count; i++) {
         uint16_t *slot = probe(table, keys, key_at(keys, i));
@@ -52,12 +52,12 @@ static unsigned build(struct loader *loader, struct member_table *table, struct 
 }
 
 const struct field *lookup_index_fields(struct class *k) {
-    unsigned twice = build(k->loader, &k->field_table, KEYS_OF(k->fields), k->field_count);
+    unsigned twice = build(k->unit, &k->field_table, KEYS_OF(k->fields), k->field_count);
     return twice ? &k->fields[twice - 1] : NULL;
 }
 
 const struct method *lookup_index_methods(struct class *k) {
-    unsigned twice = build(k->loader, &k->method_table, KEYS_OF(k->methods), k->method_count);
+    unsigned twice = build(k->unit, &k->method_table, KEYS_OF(k->methods), k->method_count);
     return twice ? &k->methods[twice - 1] : NULL;
 }
 

@@ -22,7 +22,7 @@ struct stand_in {
 struct method *method_new_stand_in(struct class *k, const struct method *model,
                                    const char *error_class, char *message) {
     size_t size = strlen(message) + 1;
-    struct stand_in *stand_in = loader_allocate(k->loader, sizeof *stand_in + size);
+    struct stand_in *stand_in = unit_allocate(k->unit, sizeof *stand_in + size);
     stand_in->error_class = error_class;
     memcpy(stand_in->message, message, size);
     free(message);
@@ -85,7 +85,7 @@ static const struct symbol *erase(const struct signature *signature) {
 
 static struct method *new_linker(const struct method *declared, enum linker kind,
                                  const struct symbol *descriptor) {
-    struct method *m = loader_allocate(boot_loader, sizeof *m);
+    struct method *m = unit_allocate(boot_loader->unit, sizeof *m);
     m->holder = declared->holder;
     m->name = declared->name;
     m->descriptor = descriptor;

@@ -9,7 +9,7 @@ struct class *class_of_mirror(const struct object *mirror) {
 }
 
 static const struct gc_type *new_mirror_type(const struct class *k) {
-    struct gc_type *type = loader_allocate(k->loader, sizeof *type);
+    struct gc_type *type = unit_allocate(k->unit, sizeof *type);
     type->kind = GC_INSTANCE;
     type->size = k->mirror_size;
     fields_list_references(k, true, &core.class->type, type);

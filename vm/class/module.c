@@ -1,5 +1,6 @@
 /* Modules and run-time packages (JVMS 5.3.6). A package never changes its module, and reads and
- * exports are only ever added, so an access that is allowed once stays allowed. */
+ * exports between live modules are only ever added, so an access that is allowed once stays
+ * allowed. */
 #include "vm/class/internal.h"
 
 /* Guards every module's reads, and every package's exports. */
@@ -26,7 +27,7 @@ static struct package *enter_locked(struct loader *loader, const struct symbol *
                                     struct module *module) {
     struct package *package = map_get(&loader->packages, name);
     if (package) return package;
-    package = ARENA_NEW(&loader->arena, struct package, 1);
+    package = unit_allocate(loader->unit, sizeof *package);
     package->name = name;
     package->module = module;
     map_put(&loader->packages, name, package);
@@ -70,12 +71,12 @@ struct module *module_define(struct thread *t, struct loader *loader, handle obj
                              const struct symbol *name, const struct symbol *version, bool open,
                              const struct symbol *const *packages, size_t package_count) {
     bool is_base = loader == boot_loader && name == java_base->name && !started;
-    struct module *module = is_base ? java_base : loader_allocate(loader, sizeof *module);
+    struct module *module = is_base ? java_base : unit_allocate(loader->unit, sizeof *module);
     module->name = name;
     module->version = version;
     module->loader = loader;
     module->open = open;
-    module->object = loader_new_root(t, loader, object);
+    module->object = unit_new_root(t, loader->unit, object);
 
     pthread_mutex_lock(&loader->lock);
     char *complaint = register_locked(module, packages, package_count);
@@ -93,9 +94,9 @@ struct module *module_define(struct thread *t, struct loader *loader, handle obj
 
 void module_add_reads(struct module *from, struct module *to) {
     pthread_mutex_lock(&graph_lock);
-    if (to)
+    if (to && from->name)
         map_put(&from->reads, to, to);
-    else
+    else if (!to)
         from->reads_all_unnamed = true;
     pthread_mutex_unlock(&graph_lock);
 }
@@ -134,4 +135,35 @@ bool package_is_exported(const struct package *package, const struct module *to)
                     map_get(&package->exported_to, to);
     pthread_mutex_unlock(&graph_lock);
     return exported;
+}
+
+/* ---- Unloading. Reading a module, or exporting to it, does not keep it alive. ---- */
+
+static void each_edge_set(struct loader *loader, void (*fn)(struct map *modules)) {
+    const struct map *modules = &loader->modules, *packages = &loader->packages;
+    for (size_t i = 0; i < modules->capacity; i++)
+        if (modules->entries[i].key) fn(&((struct module *)modules->entries[i].value)->reads);
+    for (size_t i = 0; i < packages->capacity; i++)
+        if (packages->entries[i].key)
+            fn(&((struct package *)packages->entries[i].value)->exported_to);
+}
+
+static bool is_dead_module(const void *module) {
+    return unit_is_dead(((const struct module *)module)->loader->unit);
+}
+
+static void drop_dead(struct map *modules) { map_remove_if(modules, is_dead_module); }
+
+void modules_forget_dead(struct loader *loader) {
+    pthread_mutex_lock(&loader->lock);
+    pthread_mutex_lock(&graph_lock);
+    each_edge_set(loader, drop_dead);
+    pthread_mutex_unlock(&graph_lock);
+    pthread_mutex_unlock(&loader->lock);
+}
+
+void modules_free(struct loader *loader) {
+    each_edge_set(loader, map_free);
+    map_free(&loader->modules);
+    map_free(&loader->packages);
 }

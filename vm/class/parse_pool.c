@@ -245,7 +245,7 @@ void parse_pool(struct parser *p) {
     unsigned count = k->pool_count = parser_u2(p), index = 1;
     if (count == 0) parser_fail(p, "Illegal constant pool size 0");
     if (count > (size_t)(p->end - p->at)) parser_overrun(p);
-    k->pool = loader_allocate(k->loader, count * sizeof *k->pool);
+    k->pool = unit_allocate(k->unit, count * sizeof *k->pool);
     while (index < count) index += parse_entry(p, &k->pool[index]);
     if (index > count) parser_fail(p, "Invalid constant pool entry %u", count - 1);
 }

@@ -6,7 +6,7 @@ const struct symbol *pool_utf8(const struct class *k, unsigned index) {
     const struct symbol *symbol = atomic_load_explicit(&entry->resolved, memory_order_acquire);
     if (likely(symbol)) return symbol;
     struct bytes text = pool_text(k, index);
-    symbol = symbol_intern((const char *)text.at, text.length);
+    symbol = unit_symbol(k->unit, (const char *)text.at, text.length);
     atomic_store_explicit(&entry->resolved, (void *)symbol, memory_order_release);
     return symbol;
 }

@@ -11,14 +11,13 @@
 
 /* ---- Settling ---- */
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* guards outcomes, and `errors` */
-static struct map errors;                                /* by entry, the root of its error */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* guards outcomes */
 
 /* A root for the pending exception if it is one to remember; it stays pending. */
 static struct object **keep_linkage_error(struct thread *t, const struct class *k) {
     if (!t || !exception_is(t, LINKAGE_ERROR)) return NULL;
     handle error = exception_take(t);
-    struct object **root = loader_new_root(t, k->loader, error);
+    struct object **root = unit_new_root(t, k->unit, error);
     throw_object(t, error);
     return root;
 }
@@ -46,12 +45,12 @@ NOINLINE static void *settle(struct thread *t, struct class *k, unsigned index, 
     if (!entry->resolved && !entry->failed) {
         if (result) atomic_store_explicit(&entry->resolved, result, memory_order_release);
         if (error) {
-            map_put(&errors, entry, error);
+            unit_note_failure(k->unit, entry, error);
             entry->failed = true;
         }
     }
     result = entry->resolved;
-    error = entry->failed ? map_get(&errors, entry) : NULL;
+    error = entry->failed ? unit_failure(k->unit, entry) : NULL;
     pthread_mutex_unlock(&lock);
     return adopt(t, result, error);
 }
@@ -230,7 +229,7 @@ static void *make_constant(struct thread *t, struct class *k, unsigned index) {
     handle value = k->pool[index].tag == CONSTANT_STRING
                        ? string_of_symbol(t, pool_utf8(k, k->pool[index].first))
                        : library.link_constant(t, k, index);
-    return t->exception ? NULL : loader_new_root(t, k->loader, value);
+    return t->exception ? NULL : unit_new_root(t, k->unit, value);
 }
 
 bool pool_resolve_constant(struct thread *t, struct class *k, unsigned index, union value *result) {
@@ -258,9 +257,10 @@ static struct call_site *link_site(struct thread *t, struct class *k, unsigned i
     handle appendix = NULL;
     struct method *target = library.link_call(t, k, index, &appendix);
     if (!target) return NULL;
-    struct call_site *site = loader_allocate(k->loader, sizeof *site);
+    struct call_site *site = unit_allocate(k->unit, sizeof *site);
     site->target = target;
-    if (appendix) site->appendix = loader_new_root(t, k->loader, appendix);
+    unit_keep(t, k->unit, target->holder);
+    if (appendix) site->appendix = unit_new_root(t, k->unit, appendix);
     return site;
 }
 

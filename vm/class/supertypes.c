@@ -28,7 +28,7 @@ static struct class *load_supertype(struct thread *t, const struct class *k, uns
 
 static bool load_all(struct thread *t, struct class_file *file) {
     struct class *k = file->draft;
-    k->interfaces = loader_allocate(k->loader, k->interface_count * sizeof *k->interfaces);
+    k->interfaces = unit_allocate(k->unit, k->interface_count * sizeof *k->interfaces);
     for (unsigned i = 0; i < k->interface_count; i++) {
         unsigned index = read_u2(file->interface_indices + 2 * i);
         k->interfaces[i] = load_supertype(t, k, index);

@@ -1,4 +1,5 @@
-/* The symbol table: chained hashing, read without a lock. Symbols are never freed.
+/* The symbol tables, with chained hashing. Each symbol is in one of two: the lasting ones are read
+ * without a lock and never freed, and those that are only on loan are used under the lock.
  *
  * Growing relinks the chains in place. A reader may then miss a symbol that exists, but it never
  * loops or meets freed memory, and every miss is tried again under the lock. */
@@ -6,79 +7,127 @@
 
 enum { FIRST_BUCKETS = 16384, GROWTH = 4 }; /* the first table suffices for a short program */
 
-struct table {
-    struct table *outgrown; /* kept for late readers */
+struct buckets {
+    struct buckets *outgrown; /* kept for late readers */
     size_t mask;
-    struct symbol *buckets[];
+    struct symbol *at[];
 };
 
-static struct table *_Atomic current;
+struct table {
+    struct buckets *_Atomic buckets;
+    size_t count;
+};
+
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* guards all writes */
+static struct table lasting, on_loan;
 static struct arena arena;
-static size_t symbol_count;
 
 static struct symbol *follow(struct symbol *const *link) {
     return __atomic_load_n(link, __ATOMIC_ACQUIRE);
 }
 
-static const struct symbol *find(const char *text, size_t length, uint32_t hash) {
-    const struct table *table = current;
-    if (!table) return NULL;
-    for (struct symbol *s = follow(&table->buckets[hash & table->mask]); s; s = follow(&s->next))
+static struct symbol *find(const struct table *table, const char *text, size_t length,
+                           uint32_t hash) {
+    const struct buckets *buckets = table->buckets;
+    if (!buckets) return NULL;
+    for (struct symbol *s = follow(&buckets->at[hash & buckets->mask]); s; s = follow(&s->next))
         if (s->hash == hash && s->length == length && memcmp(s->text, text, length) == 0) return s;
     return NULL;
 }
 
-static void insert(struct table *table, struct symbol *symbol) {
-    struct symbol **bucket = &table->buckets[symbol->hash & table->mask];
+static void link_into(struct buckets *buckets, struct symbol *symbol) {
+    struct symbol **bucket = &buckets->at[symbol->hash & buckets->mask];
     __atomic_store_n(&symbol->next, *bucket, __ATOMIC_RELEASE);
     __atomic_store_n(bucket, symbol, __ATOMIC_RELEASE);
 }
 
-static void grow(void) {
-    struct table *old = current;
+static void grow(struct table *table) {
+    struct buckets *old = table->buckets;
     size_t size = old ? GROWTH * (old->mask + 1) : FIRST_BUCKETS;
-    struct table *table = xcalloc(1, sizeof *table + size * sizeof *table->buckets);
-    table->outgrown = old;
-    table->mask = size - 1;
+    struct buckets *buckets = xcalloc(1, sizeof *buckets + size * sizeof *buckets->at);
+    buckets->outgrown = old;
+    buckets->mask = size - 1;
     for (size_t i = 0; old && i <= old->mask; i++) {
-        for (struct symbol *s = old->buckets[i], *next; s; s = next) {
+        for (struct symbol *s = old->at[i], *next; s; s = next) {
             next = s->next;
-            insert(table, s);
+            link_into(buckets, s);
         }
     }
-    current = table;
+    table->buckets = buckets;
 }
 
-static const struct symbol *add(const char *text, size_t length, uint32_t hash) {
-    if (!current || symbol_count > current->mask) grow();
-    struct symbol *symbol = arena_allocate(&arena, sizeof *symbol + length + 1);
+static struct symbol *insert(struct table *table, struct symbol *symbol) {
+    if (!table->buckets || table->count > table->buckets->mask) grow(table);
+    symbol->lasting = table == &lasting;
+    link_into(table->buckets, symbol);
+    table->count++;
+    return symbol;
+}
+
+static struct symbol *end_loans(struct symbol *symbol) {
+    struct symbol **link = &on_loan.buckets->at[symbol->hash & on_loan.buckets->mask];
+    while (*link != symbol) link = &(*link)->next;
+    *link = symbol->next;
+    on_loan.count--;
+    return symbol;
+}
+
+static void *allocate(bool lasts, size_t size) {
+    return lasts ? arena_allocate(&arena, size) : xcalloc(1, size);
+}
+
+static struct symbol *new_symbol(bool lasts, const char *text, size_t length, uint32_t hash) {
+    struct symbol *symbol = allocate(lasts, offsetof(struct symbol, text) + length + 1);
     symbol->hash = hash;
     symbol->length = length;
     memcpy(symbol->text, text, length);
-    insert(current, symbol);
-    symbol_count++;
     return symbol;
 }
 
-const struct symbol *symbol_intern(const char *text, size_t length) {
-    uint32_t hash = hash_bytes(text, length);
-    const struct symbol *symbol = find(text, length, hash);
-    if (symbol) return symbol;
-
+NOINLINE static struct symbol *add(bool lasts, const char *text, size_t length, uint32_t hash) {
     pthread_mutex_lock(&lock);
-    symbol = find(text, length, hash);
-    if (!symbol) symbol = add(text, length, hash);
+    struct symbol *symbol = find(&lasting, text, length, hash);
+    if (!symbol) symbol = find(&on_loan, text, length, hash);
+    if (!symbol)
+        symbol = insert(lasts ? &lasting : &on_loan, new_symbol(lasts, text, length, hash));
+    else if (lasts && !symbol->lasting)
+        insert(&lasting, end_loans(symbol));
+    symbol->loans++;
     pthread_mutex_unlock(&lock);
     return symbol;
+}
+
+static const struct symbol *find_or_add(bool lasts, const char *text, size_t length) {
+    uint32_t hash = hash_bytes(text, length);
+    const struct symbol *symbol = find(&lasting, text, length, hash);
+    return symbol ? symbol : add(lasts, text, length, hash);
+}
+
+const struct symbol *symbol_intern(const char *text, size_t length) {
+    return find_or_add(true, text, length);
+}
+
+const struct symbol *symbol_borrow(const char *text, size_t length) {
+    return find_or_add(false, text, length);
+}
+
+void symbol_return(const struct symbol *borrowed) {
+    struct symbol *symbol = (struct symbol *)borrowed;
+    if (symbol->lasting) return;
+    pthread_mutex_lock(&lock);
+    if (!symbol->lasting && --symbol->loans == 0) {
+        free((void *)symbol->signature);
+        free(end_loans(symbol));
+    }
+    pthread_mutex_unlock(&lock);
 }
 
 const struct symbol *symbol_of(const char *text) { return symbol_intern(text, strlen(text)); }
 
 /* The descriptor is well-formed. */
-static const struct signature *new_signature(const char *descriptor, int slots) {
-    struct signature *signature = arena_allocate(&arena, sizeof *signature + slots);
-    const char *at = descriptor + 1;
+static const struct signature *new_signature(const struct symbol *descriptor, int slots) {
+    struct signature *signature = allocate(descriptor->lasting, sizeof *signature + slots);
+    const char *at = descriptor->text + 1;
     while (*at != ')') {
         signature->parameters[signature->count++] = type_of_letter(*at);
         while (*at == '[') at++;
@@ -97,7 +146,7 @@ const struct signature *signature_of(const struct symbol *descriptor) {
     pthread_mutex_lock(&lock);
     if (!descriptor->signature)
         atomic_store_explicit(&((struct symbol *)descriptor)->signature,
-                              new_signature(descriptor->text, slots), memory_order_release);
+                              new_signature(descriptor, slots), memory_order_release);
     pthread_mutex_unlock(&lock);
     return descriptor->signature;
 }

@@ -8,11 +8,18 @@ struct symbol {
     struct symbol *next;
     const struct signature *_Atomic signature; /* of a method descriptor, once parsed */
     uint32_t hash, length;
-    char text[]; /* modified UTF-8, with a final NUL */
+    uint32_t loans;       /* the table's own */
+    _Atomic bool lasting; /* it has been interned, and will never be freed */
+    char text[];          /* modified UTF-8, with a final NUL */
 };
 
 const struct symbol *symbol_intern(const char *text, size_t length);
 const struct symbol *symbol_of(const char *text);
+
+/* For a name that may be used only for a while: the same symbol as the above would give, but freed
+ * when the last loan is returned, unless someone has interned it by then. */
+const struct symbol *symbol_borrow(const char *text, size_t length);
+void symbol_return(const struct symbol *symbol);
 
 /* The shape of a method descriptor. It never counts the receiver. */
 struct signature {

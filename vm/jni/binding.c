@@ -34,7 +34,7 @@ static ffi_type *ffi_type_of(enum type type) {
 static ffi_cif *describe_to_ffi(const struct method *m) {
     const struct signature *signature = m->signature;
     unsigned count = signature->count + 2;
-    ffi_cif *cif = loader_allocate(m->holder->loader, sizeof *cif + count * sizeof(ffi_type *));
+    ffi_cif *cif = unit_allocate(m->holder->unit, sizeof *cif + count * sizeof(ffi_type *));
     ffi_type **types = (ffi_type **)(cif + 1);
     types[0] = types[1] = &ffi_type_pointer;
     for (unsigned i = 2; i < count; i++) types[i] = ffi_type_of(signature->parameters[i - 2]);
@@ -47,7 +47,7 @@ static ffi_cif *describe_to_ffi(const struct method *m) {
 struct native *binding_of(struct method *m) {
     struct native *known = atomic_load_explicit(&m->native, memory_order_acquire);
     if (known) return known;
-    struct native *made = loader_allocate(m->holder->loader, sizeof *made);
+    struct native *made = unit_allocate(m->holder->unit, sizeof *made);
     made->own = library.find_native(m);
     if (!made->own && !fits_in_registers(m->signature)) made->cif = describe_to_ffi(m);
     return atomic_compare_exchange_strong(&m->native, &known, made) ? made : known;

@@ -15,7 +15,7 @@ jclass jni_DefineClass(JNIEnv *env, const char *name, jobject loader, const jbyt
                        jsize length) {
     JNI_SCOPE(env);
     struct definition definition = {.loader = loader_of(t, jni_handle(t, loader)),
-                                    .name = name ? symbol_of(name) : NULL,
+                                    .name = name,
                                     .bytes = (const uint8_t *)bytes,
                                     .length = MAX(length, 0)};
     return class_result(&scope, t->exception ? NULL : loader_define(t, &definition));

@@ -62,6 +62,10 @@ struct code {
     const int32_t *maps;
     void *exception_stub;
     struct method *method;
+
+    /* A class of each unit that it names but that its method does not keep alive. Its frames do. */
+    const struct class *const *guessed;
+    uint32_t guessed_count;
 };
 
 /* Writable, executable, 32-aligned memory below 2 GB, for any thread; NULL when the space is full.

@@ -1,5 +1,6 @@
 /* The VM as the collector sees it (gc/embedder.h), and the list of pending references. */
 #include "base/os.h"
+#include "vm/class/unit.h"
 #include "vm/compiler.h"
 #include "vm/runtime/heap.h"
 #include "vm/runtime/internal.h"
@@ -82,6 +83,7 @@ static void visit_thread_roots(struct gc_mutator *m, struct gc_visitor *visitor)
 
 static void visit_global_roots(struct gc_visitor *visitor, unsigned part, unsigned parts) {
     if (part == 0) gc_visit_root(visitor, &pending);
+    if (part == parts - 1) units_visit_roots(visitor);
     roots_visit(false, visitor, part, parts);
 }
 
@@ -105,6 +107,7 @@ char *runtime_init(void) {
         .visit_global_roots = visit_global_roots,
         .visit_weak_roots = visit_weak_roots,
         .swap_pending_references = swap_pending_references,
+        .unloading = &unit_unloading,
         .reference_fields = &library.reference,
         .type_name = name_of_type,
     };

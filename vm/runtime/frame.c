@@ -138,10 +138,18 @@ void cursor_visit_roots(const struct cursor *c, struct gc_visitor *visitor) {
         visit_interpreted(c->frame, c->bci, visitor);
 }
 
+static void reach_classes(const struct cursor *c) {
+    gc_type_reach(&(c->code ? c->code->method : c->method)->holder->type);
+    for (uint32_t i = 0; c->code && i < c->code->guessed_count; i++)
+        gc_type_reach(&c->code->guessed[i]->type);
+}
+
 void frames_visit_roots(struct thread *t, struct gc_visitor *visitor) {
     struct cursor c;
-    for (bool more = cursor_first(&c, t); more; more = cursor_next_frame(&c))
+    for (bool more = cursor_first(&c, t); more; more = cursor_next_frame(&c)) {
         cursor_visit_roots(&c, visitor);
+        reach_classes(&c);
+    }
 }
 
 /* ---- Unwinding ---- */

@@ -134,6 +134,9 @@ void handshake_all(struct thread *self, handshake_fn *fn, void *argument) {
     pthread_mutex_unlock(&lock);
 }
 
+static void do_nothing(UNUSED struct thread *target, UNUSED void *argument) {}
+void handshake_grace(struct thread *self) { handshake_all(self, do_nothing, NULL); }
+
 static void stop(struct thread *t, UNUSED void *argument) { atomic_fetch_or(&t->state, STOPPED); }
 
 void threads_stop(struct thread *self) {

@@ -1,7 +1,13 @@
 /* Inflated locks, waiting and identity hashes. monitor.h draws the header's states.
  *
  * A lock inflates when it is contended, waited on, nested too deep, or has to share the header with
- * a hash. Its monitor then lasts as long as the object, which it holds by a weak root. */
+ * a hash. Its monitor holds the object by a weak root, and is freed when the object dies; or when
+ * it is idle at a time when the number in use has doubled.
+ *
+ * Deflating stops no thread. The deflater takes the monitor's lock for good, closes it to sleepers
+ * and to new hashes, and restores the header; whoever meets a closed monitor reads the header
+ * again. A monitor is used again only after a handshake, so its address is good between two
+ * safepoints, and for as long as one owns it or counts among its sleepers. */
 #include "vm/runtime/monitor.h"
 #include "base/os.h"
 #include "vm/runtime/exceptions.h"
@@ -18,6 +24,8 @@ enum {
     OWNER_SHIFT = 16,
     MAX_MONITORS = 1 << 22,
     SPINS = 100,
+    FIRST_DEFLATION = 4096,
+    CLOSED = INT32_MIN,
 };
 
 enum { MUTEX_FREE, MUTEX_HELD, MUTEX_CONTENDED };
@@ -32,7 +40,8 @@ struct monitor {
     _Alignas(64) struct object *object; /* NULL while it is on the free list */
     _Atomic uint32_t mutex;             /* a futex */
     _Atomic uint32_t owner;             /* a thread's id, or 0 */
-    _Atomic uint32_t hash_bits;
+    _Atomic uint32_t hash_bits;         /* and CLOSED */
+    _Atomic int32_t sleepers; /* the threads that are blocked on it or wait on it; or CLOSED */
 
     /* The owner's alone. Notified waiters are woken only when the lock is released. */
     size_t count;
@@ -43,7 +52,7 @@ struct monitor {
 
 static pthread_mutex_t table_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct monitor *table, *free_monitors;
-static uint32_t table_used;
+static _Atomic uint32_t table_used, in_use;
 
 static uint32_t vm_bits(const struct object *object) {
     return atomic_load_explicit(&object->status, memory_order_acquire) & ~(uint32_t)OBJECT_GC_BITS;
@@ -52,6 +61,10 @@ static uint32_t vm_bits(const struct object *object) {
 static bool is_inflated(uint32_t bits) { return (bits & TAG_MASK) == TAG_MASK; }
 static bool is_thin(uint32_t bits) { return (bits & TAG_MASK) == STATUS_LOCKED; }
 static struct monitor *monitor_at(uint32_t bits) { return &table[bits >> PAYLOAD_SHIFT]; }
+
+static uint32_t bits_for(const struct monitor *m) {
+    return (uint32_t)(m - table) << PAYLOAD_SHIFT | TAG_MASK;
+}
 
 static bool is_thin_for(const struct thread *t, uint32_t bits) {
     return (bits & ~(uint32_t)COUNT_MASK) == t->thin_lock;
@@ -68,6 +81,7 @@ static struct monitor *try_new_monitor(void) {
         free_monitors = m->next_free;
     else if (table_used < MAX_MONITORS)
         m = &table[table_used++];
+    in_use += m != NULL;
     pthread_mutex_unlock(&table_lock);
     return m;
 }
@@ -76,10 +90,14 @@ static void free_monitor(struct monitor *m) {
     pthread_mutex_lock(&table_lock);
     m->next_free = free_monitors;
     free_monitors = m;
+    in_use--;
     pthread_mutex_unlock(&table_lock);
 }
 
+static void deflate_if_due(struct thread *t);
+
 static struct monitor *new_monitor(struct thread *t) {
+    deflate_if_due(t);
     struct monitor *m = try_new_monitor();
     if (m) return m;
     gc_collect(&t->mutator, "Monitors Exhausted");
@@ -102,22 +120,22 @@ static void copy_header_state(struct monitor *m, uint32_t bits) {
     m->owner = thin ? bits >> OWNER_SHIFT : 0;
     m->count = thin ? ((bits & COUNT_MASK) >> PAYLOAD_SHIFT) + 1 : 0;
     m->hash_bits = thin ? 0 : bits >> STATUS_HASH_SHIFT;
+    m->sleepers = 0;
     m->waiting = m->notified = NULL;
 }
 
-static struct monitor *inflate(struct thread *t, handle object) {
+/* Unless t holds the lock, it may have been deflated again by the time that this returns. */
+static void inflate(struct thread *t, handle object) {
     uint32_t bits = vm_bits(*object);
-    if (is_inflated(bits)) return monitor_at(bits);
+    if (is_inflated(bits)) return;
     struct monitor *m = new_monitor(t);
     root_store(t, &m->object, object);
     while (!is_inflated(bits = vm_bits(*object))) {
         copy_header_state(m, bits);
-        if (monitor_swap_bits(*object, bits, (uint32_t)(m - table) << PAYLOAD_SHIFT | TAG_MASK))
-            return m;
+        if (monitor_swap_bits(*object, bits, bits_for(m))) return;
     }
     root_store(t, &m->object, NULL);
     free_monitor(m);
-    return monitor_at(bits);
 }
 
 /* ---- Entering and leaving ---- */
@@ -147,8 +165,10 @@ static void own(struct thread *t, struct monitor *m, size_t count) {
     m->count = count;
 }
 
+/* The caller counts among the sleepers until then. */
 static void acquire(struct thread *t, struct monitor *m, size_t count) {
     if (!try_lock(m)) lock_contended(t, m);
+    m->sleepers--;
     own(t, m, count);
 }
 
@@ -189,11 +209,15 @@ void monitor_enter(struct thread *t, handle object) {
         if (bits && !is_thin(bits)) break;
         __builtin_ia32_pause();
     }
-    struct monitor *m = inflate(t, object);
-    if (m->owner == t->id)
-        m->count++;
-    else
-        acquire(t, m, 1);
+    while (!monitor_enter_at_once(t, *object)) {
+        uint32_t bits = vm_bits(*object);
+        if (!is_inflated(bits)) {
+            inflate(t, object);
+        } else if (monitor_at(bits)->sleepers >= 0 && monitor_at(bits)->sleepers++ >= 0) {
+            acquire(t, monitor_at(bits), 1);
+            return;
+        }
+    }
 }
 
 bool monitor_exit(struct thread *t, struct object *object) {
@@ -217,6 +241,39 @@ uint32_t monitor_owner_id(const struct object *object) {
     return is_inflated(bits) ? monitor_at(bits)->owner : is_thin(bits) ? bits >> OWNER_SHIFT : 0;
 }
 
+/* ---- Deflating ---- */
+
+/* The header must name it: one that is still being inflated does not. */
+static bool try_deflate(struct thread *t, struct monitor *m) {
+    struct object *object = gc.fast.read_weak(&t->mutator, m->object);
+    if (!object || vm_bits(object) != bits_for(m) || !try_lock(m)) return false;
+    if (!atomic_compare_exchange_strong(&m->sleepers, &(int32_t){0}, CLOSED)) {
+        release(m);
+        return false;
+    }
+    uint32_t bits = atomic_fetch_or(&m->hash_bits, CLOSED) << STATUS_HASH_SHIFT;
+    while (!monitor_swap_bits(object, bits_for(m), bits)) {
+    }
+    struct object **mark = handle_mark(t);
+    handle_new(t, object); /* if it died just now, the collector would free the monitor too */
+    root_store(t, &m->object, NULL);
+    handle_release(t, mark);
+    return true;
+}
+
+static void deflate_if_due(struct thread *t) {
+    static _Atomic uint32_t due_at = FIRST_DEFLATION;
+    uint32_t due = due_at;
+    if (in_use < due || !atomic_compare_exchange_strong(&due_at, &due, UINT32_MAX)) return;
+    VECTOR(struct monitor *) closed = {0};
+    for (uint32_t i = 0; i < table_used; i++)
+        if (try_deflate(t, &table[i])) vector_push(&closed, &table[i]);
+    handshake_grace(t);
+    while (closed.count) free_monitor(vector_pop(&closed));
+    vector_free(&closed);
+    due_at = MAX(MAX(FIRST_DEFLATION, table_used / 2), 2 * in_use);
+}
+
 /* ---- Waiting ---- */
 
 static bool check_owner(struct thread *t, handle object) {
@@ -235,8 +292,10 @@ bool monitor_wait(struct thread *t, handle object, int64_t deadline) {
     if (!check_owner(t, object)) return false;
     struct waiter self = {.thread = t};
     if (!thread_is_interrupted(t)) {
-        struct monitor *m = inflate(t, object);
+        inflate(t, object);
+        struct monitor *m = monitor_at(vm_bits(*object));
         size_t count = m->count;
+        m->sleepers++;
         *link_to(&m->waiting, NULL) = &self;
         t->waits.lock = &m->object;
         thread_set_status(t, deadline == OS_FOREVER ? STATUS_WAITING : STATUS_TIMED_WAITING);
@@ -291,6 +350,7 @@ bool monitor_hash_at_once(struct thread *t, struct object *object, int32_t *hash
         if (!m->hash_bits)
             atomic_compare_exchange_strong(&m->hash_bits, &(uint32_t){0}, new_hash_bits(t));
         hash_bits = m->hash_bits;
+        if (hash_bits & CLOSED) return false;
     }
     *hash = hash_from_bits(hash_bits);
     return true;

@@ -28,7 +28,7 @@ static void add_chunk(struct root_set *set) {
     chunk->serial = chunk_count++;
     atomic_thread_fence(memory_order_release);
     set->chunks = chunk;
-    if (!first) return;
+    if (!first || set->unlisted) return;
     set->next = sets;
     sets = set;
 }
@@ -81,5 +81,17 @@ void roots_visit(bool weak, struct gc_visitor *visitor, unsigned part, unsigned 
         if (set->weak != weak) continue;
         for (struct root_chunk *chunk = set->chunks; chunk; chunk = chunk->next)
             if (chunk->serial % parts == part) visit_chunk(chunk, visitor);
+    }
+}
+
+void root_set_visit(struct root_set *set, struct gc_visitor *visitor) {
+    for (struct root_chunk *chunk = set->chunks; chunk; chunk = chunk->next)
+        visit_chunk(chunk, visitor);
+}
+
+void root_set_free(struct root_set *set) {
+    for (struct root_chunk *chunk = set->chunks, *next; chunk; chunk = next) {
+        next = chunk->next;
+        os_free_low(chunk, sizeof *chunk);
     }
 }

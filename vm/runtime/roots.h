@@ -10,7 +10,8 @@ struct root_set {
     struct root_chunk *chunks;
     struct object **free; /* released cells, linked through themselves */
     struct root_set *next;
-    bool weak; /* its cells become NULL when their objects die */
+    bool weak;     /* its cells become NULL when their objects die */
+    bool unlisted; /* roots_visit() leaves it to its owner */
 };
 
 /* A new cell that holds null. Any thread; no safepoint. */
@@ -24,5 +25,9 @@ handle root_load_weak(struct thread *t, struct object *const *root);
 struct object **root_keep(struct thread *t, handle value);
 
 void roots_visit(bool weak, struct gc_visitor *visitor, unsigned part, unsigned parts);
+
+/* For an unlisted set. */
+void root_set_visit(struct root_set *set, struct gc_visitor *visitor);
+void root_set_free(struct root_set *set);
 
 #endif

@@ -108,18 +108,34 @@ char *string_to_text(handle string) {
     return text;
 }
 
-static const struct symbol *to_symbol(handle string, char dot) {
-    char *text = string_to_text(string), *end = text;
+char *string_to_internal_name(handle string) {
+    char *text = string_to_text(string);
+    for (char *dot = text; dot && (dot = strchr(dot, '.'));) *dot = '/';
+    return text;
+}
+
+static const struct symbol *to_symbol(char *text, bool lasts) {
     if (!text) return NULL;
-    for (; *end; end++)
-        if (*end == '.') *end = dot;
-    const struct symbol *symbol = symbol_intern(text, (size_t)(end - text));
+    const struct symbol *symbol = (lasts ? symbol_intern : symbol_borrow)(text, strlen(text));
     free(text);
     return symbol;
 }
 
-const struct symbol *string_to_symbol(handle string) { return to_symbol(string, '.'); }
-const struct symbol *string_to_class_name(handle string) { return to_symbol(string, '/'); }
+const struct symbol *string_to_symbol(handle string) {
+    return to_symbol(string_to_text(string), true);
+}
+
+const struct symbol *string_to_class_name(handle string) {
+    return to_symbol(string_to_internal_name(string), true);
+}
+
+const struct symbol *string_borrow_symbol(handle string) {
+    return to_symbol(string_to_text(string), false);
+}
+
+const struct symbol *string_borrow_class_name(handle string) {
+    return to_symbol(string_to_internal_name(string), false);
+}
 
 /* ---- Interning: open addressing over weak roots. Dead entries go when the table is rebuilt. ----
  */

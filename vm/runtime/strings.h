@@ -20,8 +20,13 @@ uint16_t string_char_at(const struct object *string, int32_t index);
  * NULL buffer it only counts. */
 size_t string_encode(const struct object *string, int32_t start, int32_t count, char *buffer);
 
-char *string_to_text(handle string); /* the caller frees it; null gives NULL */
+char *string_to_text(handle string);          /* the caller frees it; null gives NULL */
+char *string_to_internal_name(handle string); /* likewise, with '/' for each '.' */
+
+/* The same two texts as symbols; see symbol.h. */
 const struct symbol *string_to_symbol(handle string);
-const struct symbol *string_to_class_name(handle string); /* with '/' for each '.' */
+const struct symbol *string_to_class_name(handle string);
+const struct symbol *string_borrow_symbol(handle string);
+const struct symbol *string_borrow_class_name(handle string);
 
 #endif

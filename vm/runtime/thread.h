@@ -131,6 +131,7 @@ typedef void handshake_fn(struct thread *target, void *argument);
  * are safepoints. The first returns false if the target has ended. The second includes `self`. */
 bool handshake_one(struct thread *self, struct thread *target, handshake_fn *fn, void *argument);
 void handshake_all(struct thread *self, handshake_fn *fn, void *argument);
+void handshake_grace(struct thread *self); /* returns once every thread has passed a safepoint */
 
 /* ---- Waiting. Deadlines are in os_nanos(), or OS_FOREVER. ---- */
 

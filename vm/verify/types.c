@@ -80,9 +80,10 @@ const char *vtype_describe(struct verifier *v, struct vtype type) {
 
 struct class *vtype_load(struct verifier *v, struct vtype type) {
     if (vtype_equals(type, v->this_type)) return v->class;
-    const struct symbol *name = symbol_intern(type.name, type.length);
+    const struct symbol *name = symbol_borrow(type.name, type.length);
     struct class *k = loader_peek(v->class->loader, name);
     if (!k) k = loader_load(v->thread, v->class->loader, name);
+    symbol_return(name);
     if (!k) verifier_pass_on_exception(v);
     return k;
 }

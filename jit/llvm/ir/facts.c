@@ -44,9 +44,7 @@ struct ref_type type_declared(struct class *k) {
 }
 
 static struct class *find_class(const struct class *user, const char *descriptor) {
-    if (*descriptor == 'L')
-        return loader_find(user->loader,
-                           symbol_intern(descriptor + 1, strcspn(descriptor + 1, ";")));
+    if (*descriptor == 'L') return loader_find_descriptor(user->loader, descriptor);
     if (*descriptor != '[') return NULL;
     enum type type = type_of_letter(descriptor[1]);
     if (type != TYPE_REF) return core.primitive_array[type];

@@ -299,7 +299,7 @@ static struct node *fold(struct graph *g, struct node *n) {
     case IR_MIRROR: {
         const struct class *k = constant_address(a);
         n->ref = (struct ref_type){core.class, .exact = true, .nonnull = true};
-        return k ? ir_rooted(g, k->mirror) : a->op == IR_MIRRORED ? a->in[0] : NULL;
+        return k ? ir_mirror(g, k) : a->op == IR_MIRRORED ? a->in[0] : NULL;
     }
     default: return NULL;
     }

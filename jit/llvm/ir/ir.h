@@ -179,6 +179,8 @@ struct node {
     bool catches;     /* the code after this call tests for an exception */
     bool cannot_wrap; /* of an addition */
     bool is_open;     /* of a loop's phi, which may be given more inputs */
+    bool is_kept;     /* of a constant object: the code holds it, even if it never loads it */
+    bool is_shared;   /* of a constant object: it was reached from two keepers */
     uint32_t id, count;
     uint32_t mark; /* a pass's own; see graph_new_mark() */
     struct node **in;
@@ -198,6 +200,7 @@ struct node {
         struct cases *cases;
     };
     struct ref_type ref; /* wherever it is defined; facts add to that */
+    struct unit *keeper; /* of a constant object, unless that is the code itself; see units.c */
     struct fact *facts;
     struct basic_block *block;
     struct node *next, *replacement, *same_hash;
@@ -230,6 +233,12 @@ struct assumption {
     uint32_t changes; /* of the key, until then */
 };
 
+/* A root that was made for the code. */
+struct code_root {
+    struct object **cell;
+    struct unit *unit;
+};
+
 enum { VALUE_BUCKETS = 1024 };
 
 struct graph {
@@ -242,7 +251,9 @@ struct graph {
     LIST(struct basic_block *) blocks; /* in reverse postorder, after graph_analyze() */
     LIST(struct loop *) loops;         /* inner ones first */
     LIST(struct node *) objects;       /* the constants that are objects */
-    LIST(struct object **) roots;      /* those of their roots that were made for this code */
+    LIST(struct code_root) roots;
+    LIST(const struct class *) guessed; /* see struct code; their units are held */
+    LIST(const struct unit *) kept;     /* by its own constants */
     LIST(struct assumption) assumptions;
     struct node *values[VALUE_BUCKETS], *constants[VALUE_BUCKETS];
     uint32_t node_count, last_mark;
@@ -299,8 +310,15 @@ static inline struct node *ir_int(struct graph *g, int32_t i) {
 }
 static inline struct node *ir_null(struct graph *g) { return ir_constant(g, KIND_REF, 0); }
 struct node *ir_address(struct graph *g, const void *low_address);
-struct node *ir_rooted(struct graph *g, struct object **lasting_root);
-struct node *ir_object(struct graph *g, struct object *object);   /* a safepoint */
+struct node *ir_rooted(struct graph *g, struct object **root, const struct class *owner);
+static inline struct node *ir_mirror(struct graph *g, const struct class *k) {
+    return ir_rooted(g, k->mirror, k);
+}
+
+/* These two are safepoints. `from` is the constant that the object was read from. */
+struct node *ir_object(struct graph *g, struct object *object, const struct node *from);
+void constants_adopt_shared(struct graph *g);
+
 struct node *fold_load(struct graph *g, const struct node *load); /* a constant, or NULL */
 
 static inline bool is_constant(const struct node *n) { return n->op == IR_CONSTANT; }
@@ -315,7 +333,7 @@ static inline void *constant_address(const struct node *n) {
 }
 
 /* The roots of constants, which code gives back when it is freed. */
-void constants_release(struct thread *t, struct object **root);
+void constants_release(struct thread *t, struct code_root root);
 
 /* ---- fold.c ---- */
 
@@ -337,6 +355,16 @@ struct node *ir_class_of(struct graph *g, struct node *object);
 struct node *ir_length(struct graph *g, struct node *array);
 struct node *ir_guard(struct graph *g, struct node *condition, struct node *state,
                       struct reason reason);
+
+/* ---- units.c ---- */
+
+/* The first is for a class that is known to be alive, and returns the keeper of its constants. The
+ * second is for one from a profile or the hierarchy, and returns whether it may be used. */
+struct unit *units_name(struct graph *g, const struct class *k);
+bool units_guess(struct graph *g, const struct class *k);
+
+void units_keep(struct graph *g, struct node *constant, const struct class *k); /* it leads to k */
+void units_release(struct graph *g);
 
 /* ---- facts.c: what is known in the current block, from the tests that dominate it ---- */
 

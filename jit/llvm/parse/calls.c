@@ -22,8 +22,9 @@ struct receivers receivers_here(const struct parser *p) {
     struct profile_site site = *live;
     double total = (double)site.counts[0] + site.counts[1] + site.others;
     for (int i = 0, first = site.counts[1] > site.counts[0]; i < PROFILE_CLASSES; i++) {
-        if (!site.classes[i ^ first]) continue;
-        seen.classes[seen.count] = (struct class *)(uintptr_t)site.classes[i ^ first];
+        struct class *k = (struct class *)(uintptr_t)site.classes[i ^ first];
+        if (!k || !units_guess(p->g, k)) continue;
+        seen.classes[seen.count] = k;
         seen.shares[seen.count++] = (site.counts[i ^ first] + 0.5) / (total + 1);
     }
     seen.complete = seen.count && !site.others && !has_failed(p, FAILED_CLASS);
@@ -130,7 +131,8 @@ static bool call_by_hierarchy(struct parser *p, struct call *call, struct class 
     struct graph *g = p->g;
     struct node *receiver = call->arguments[0];
     struct method *target = registry_only_target(bound, call->method);
-    if (!target) return false;
+    if (!target || !units_guess(g, target->holder)) return false;
+    units_name(g, bound);
     if (receiver->op != IR_PARAMETER) {
         if (!gains_by_knowing(p, target)) return false;
         g->fragile = true;
@@ -206,9 +208,9 @@ static void call_selected(struct parser *p, struct call *call, struct class *nam
     if (!class_is_interface(bound) && !class_is_interface(m->holder) &&
         call_by_hierarchy(p, call, bound))
         return;
-    if (!seen.count && named->implementor_count == 1 && named->implementor)
-        seen = (struct receivers){
-            {named->implementor}, {1}, 1, .complete = !has_failed(p, FAILED_CLASS)};
+    struct class *only = __atomic_load_n(&named->implementor, __ATOMIC_RELAXED);
+    if (!seen.count && named->implementor_count == 1 && only && units_guess(g, only))
+        seen = (struct receivers){{only}, {1}, 1, .complete = !has_failed(p, FAILED_CLASS)};
     call_by_profile(p, call, named, seen);
 }
 
@@ -216,14 +218,17 @@ static void call_selected(struct parser *p, struct call *call, struct class *nam
 
 static struct node *load_member(struct parser *p, struct node *object, int32_t offset) {
     const struct object *known = constant_object(object);
-    return known ? ir_object(p->g, heap_load_bare(known, offset))
+    return known ? ir_object(p->g, heap_load_bare(known, offset), object)
                  : load_raw(p, object, offset, TYPE_REF, memory_order_relaxed);
 }
 
 static struct node *method_of_member(struct parser *p, struct node *member_name) {
     const struct object *known = constant_object(member_name);
-    return known ? ir_address(p->g, *(struct method **)object_field(known, library.member_method))
-                 : load_raw(p, member_name, library.member_method, TYPE_INT, memory_order_relaxed);
+    if (!known)
+        return load_raw(p, member_name, library.member_method, TYPE_INT, memory_order_relaxed);
+    const struct method *m = *(struct method **)object_field(known, library.member_method);
+    if (m) units_keep(p->g, member_name, m->holder); /* the handle may drop this form */
+    return ir_address(p->g, m);
 }
 
 static bool kinds_match(const struct call *call, const struct method *target) {
@@ -302,7 +307,8 @@ void parse_call(struct parser *p) {
         return;
     }
     pop_arguments(p, &call, opcode != OP_INVOKESTATIC && opcode != OP_INVOKEDYNAMIC);
-    if (site && site->appendix) call.arguments[call.count++] = ir_rooted(p->g, site->appendix);
+    if (site && site->appendix)
+        call.arguments[call.count++] = ir_rooted(p->g, site->appendix, user);
     if (opcode == OP_INVOKESTATIC) ensure_initialized(p, call.method->holder);
     if (!is_dynamic && !call.method->linker &&
         (opcode == OP_INVOKEVIRTUAL || opcode == OP_INVOKEINTERFACE))

@@ -159,7 +159,7 @@ static bool caller_class(const struct expansion *e) {
     if (!caller || caller->flags & (METHOD_HIDDEN | METHOD_LAMBDA_FORM | METHOD_CALLER_SENSITIVE) ||
         caller->holder->flags & CLASS_UNCHECKED)
         return false;
-    return give(e, ir_rooted(e->g, caller->holder->mirror));
+    return give(e, ir_mirror(e->g, caller->holder));
 }
 
 static bool check_index(const struct expansion *e) {

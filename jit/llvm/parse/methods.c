@@ -22,6 +22,7 @@ void parse_return(struct parser *p) {
 
 static void begin(struct parser *p, struct activation *a, struct method *m, uint32_t bci) {
     struct graph *g = p->g;
+    units_name(g, m->holder);
     a->method = m;
     a->body = body_of(m);
     a->order = order_of(g, m, bci);
@@ -42,7 +43,7 @@ static void receive(struct parser *p, struct node **arguments) {
         slot += (*arguments)->kind == KIND_LONG || (*arguments)->kind == KIND_DOUBLE ? 2 : 1;
     }
     if (!(m->access & ACC_SYNCHRONIZED)) return;
-    *lock_slot(p) = method_is_static(m) ? ir_rooted(p->g, m->holder->mirror) : p->a->slots[0];
+    *lock_slot(p) = method_is_static(m) ? ir_mirror(p->g, m->holder) : p->a->slots[0];
     for (const struct activation *a = p->a->caller; a; a = a->caller)
         p->a->lock_is_elided |= a->slots[a->body->max_locals] == *lock_slot(p);
     if (holds_lock(p->a)) lock_object(p, *lock_slot(p), RESUME_AT);

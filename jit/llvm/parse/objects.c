@@ -76,7 +76,7 @@ static struct node *watch_field(struct parser *p, struct node *object, const str
     if (!value || changes >= MOST_CHANGES) return NULL;
     list_push(g, &g->assumptions, (struct assumption){.key = key, .changes = changes});
     g->fragile = true;
-    return ir_object(g, value);
+    return ir_object(g, value, object);
 }
 
 struct node *load_field(struct parser *p, struct node *object, const struct field *f) {
@@ -110,8 +110,7 @@ void parse_field_access(struct parser *p) {
     }
     bool stores = opcode == OP_PUTFIELD || opcode == OP_PUTSTATIC;
     struct node *value = stores ? pop(p, kind_of_type(f->type)) : NULL;
-    struct node *object =
-        opcode >= OP_GETFIELD ? pop(p, KIND_REF) : ir_rooted(p->g, f->holder->mirror);
+    struct node *object = opcode >= OP_GETFIELD ? pop(p, KIND_REF) : ir_mirror(p->g, f->holder);
     if (opcode >= OP_GETFIELD)
         check_not_null(p, object);
     else

@@ -72,9 +72,10 @@ static void note_test(const struct work *w, const struct node *condition) {
     if (n->op == IR_CLASS_OF) n->in[0]->mark = w->tested;
 }
 
-/* Is the object known, ahead of the loop, to be all that an access within it takes it for? */
+/* Is the object known, ahead of the loop, to be all that an access within it takes it for? A
+ * keeper's constant is not: it is null once the keeper is dead. */
 static bool is_accessible(const struct work *w, const struct node *object) {
-    return object->mark != w->tested && facts_type(w->g, object).nonnull;
+    return object->mark != w->tested && !object->keeper && facts_type(w->g, object).nonnull;
 }
 
 static bool may_load_ahead(const struct work *w, const struct node *load, uint64_t written) {
@@ -94,7 +95,7 @@ static bool may_move(const struct work *w, const struct node *n, uint64_t writte
     case IR_PURE_CALL: return true;
     case IR_DIV:
     case IR_REM: return n->kind > KIND_LONG || (is_constant(n->in[1]) && n->in[1]->value);
-    case IR_CLASS_OF: return facts_type(w->g, n->in[0]).nonnull;
+    case IR_CLASS_OF: return !n->in[0]->keeper && facts_type(w->g, n->in[0]).nonnull;
     case IR_LENGTH: return is_accessible(w, n->in[0]);
     case IR_SUBTYPE: return n->in[0]->op == IR_CLASS_OF && is_constant(n->in[1]);
     case IR_METADATA:
@@ -121,6 +122,7 @@ static void move_invariants(struct work *w) {
             } else if (n->op == IR_GUARD) {
                 guard_ahead(w, n->value ? n->in[0] : ir_not(g, n->in[0]), FAILED_LOOP);
             } else {
+                if (n->op == IR_SUBTYPE) units_name(g, constant_address(n->in[1]));
                 struct node *moved = ir_put(g, n);
                 if (moved != n) n->replacement = moved;
             }

@@ -11,6 +11,7 @@
 #include "base/options.h"
 #include "jit/llvm/run/registry.h"
 #include "jit/llvm/run/stubs.h"
+#include "vm/class/unit.h"
 #include "vm/runtime/calls.h"
 #include "vm/runtime/heap.h"
 #include "vm/runtime/monitor.h"
@@ -220,6 +221,9 @@ static void build_objects(struct thread *t, struct snapshot *s) {
     t->exception = NULL;
     for (uint32_t i = 0; i < s->slot_count; i++)
         if (s->contents[i] == CONTENT_REFERENCE) *handle_in(s, i) = handle_new(t, s->slots[i].ref);
+    for (uint32_t i = 0; i < s->frame_count; i++)
+        unit_keep_in_handle(t, s->frames[i].method->holder);
+    for (uint32_t i = 0; i < s->object_count; i++) unit_keep_in_handle(t, s->objects[i].class);
     if (allocate_objects(t, s, objects)) {
         fill_objects(t, s, objects);
         for (uint32_t i = 0; i < s->frame_count; i++)

@@ -47,7 +47,7 @@ struct optimized {
     int32_t entry_bci;
     uint32_t graph_size;
     const struct assumption *assumptions;
-    struct object ***roots;
+    struct code_root *roots;
     uint32_t assumption_count, root_count;
     int32_t *countdown; /* as in the graph, as is the next */
     bool fragile;

@@ -5,6 +5,7 @@
 #include "base/os.h"
 #include "jit/llvm/optimizer.h"
 #include "jit/llvm/run/stubs.h"
+#include "vm/class/unit.h"
 #include "vm/runtime/frame.h"
 
 #include <pthread.h>
@@ -22,6 +23,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct map dependents; /* by an assumption's key */
 static struct map installed;  /* by method, the code for its entry */
 static struct map watched;    /* by key, one more than its count of changes */
+static struct map mortal;     /* the set of the code, not yet freed, that names a mortal unit */
 static struct optimized *retired;
 static size_t retired_since_sweep;
 
@@ -116,10 +118,19 @@ static void remove_dependents(const struct optimized *code) {
     }
 }
 
+static bool names_dead_unit(const struct optimized *optimized) {
+    const struct code *code = &optimized->code;
+    for (uint32_t i = 0; i < code->guessed_count; i++)
+        if (unit_is_dead(code->guessed[i]->unit)) return true;
+    return unit_is_dead(code->method->holder->unit);
+}
+
 void registry_install(struct thread *t, struct optimized *code, int64_t started) {
     pthread_mutex_lock(&lock);
-    bool valid = assumptions_hold(code);
+    bool valid = !names_dead_unit(code) && assumptions_hold(code);
     if (valid) {
+        if (code->code.guessed_count || code->code.method->holder->unit->mortal)
+            map_put(&mortal, code, code);
         add_dependents(code);
         if (code->entry_bci == AT_METHOD_ENTRY) map_put(&installed, code->code.method, code);
         policy_announce(&code->code, "llvm", code->entry_bci, started);
@@ -200,12 +211,27 @@ void optimizer_assumption_broken(struct thread *t, const void *key) {
     if (evict) handshake_all(t, evict_frames, NULL);
 }
 
+void optimizer_units_died(struct thread *t) {
+    bool any = false;
+    pthread_mutex_lock(&lock);
+    for (const struct map_entry *e = mortal.entries; e < mortal.entries + mortal.capacity; e++) {
+        if (!e->key || !names_dead_unit(e->value)) continue;
+        retire(e->value);
+        any = true;
+    }
+    pthread_mutex_unlock(&lock);
+    if (any) registry_sweep(t, true);
+}
+
 /* ---- Freeing ---- */
 
 void registry_free(struct thread *t, struct optimized *code) {
     for (uint32_t i = 0; i < code->root_count; i++) constants_release(t, code->roots[i]);
     if (code->code.start) code_free(code->code.start, code->code.size);
     if (code->countdown) os_free_low(code->countdown, sizeof *code->countdown);
+    for (uint32_t i = 0; i < code->code.guessed_count; i++)
+        unit_unclaim(code->code.guessed[i]->unit);
+    unit_unclaim(code->code.method->holder->unit);
     arena_free(&code->arena);
     free(code);
 }
@@ -218,9 +244,9 @@ static void note_frames(struct thread *target, UNUSED void *argument) {
 
 /* No safepoint lies between loading an entry and having a frame, so one handshake finds them all.
  */
-void registry_sweep(struct thread *t) {
+void registry_sweep(struct thread *t, bool now) {
     pthread_mutex_lock(&lock);
-    struct optimized *candidates = retired_since_sweep >= RETIRED_PER_SWEEP ? retired : NULL;
+    struct optimized *candidates = now || retired_since_sweep >= RETIRED_PER_SWEEP ? retired : NULL;
     if (candidates) {
         retired = NULL;
         retired_since_sweep = 0;
@@ -240,6 +266,7 @@ void registry_sweep(struct thread *t) {
             retired = code;
         } else {
             remove_dependents(code);
+            map_remove(&mortal, code);
         }
         pthread_mutex_unlock(&lock);
         if (in_use) continue;

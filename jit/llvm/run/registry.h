@@ -2,6 +2,7 @@
  *
  *    installed --too many exits--> retired --no frame left--> freed
  *        +-----a broken assumption----^
+ *        +------an unloaded class-----^
  *
  * Retired code is never entered again, but its frames run on. If it is fragile and an assumption
  * breaks, it is also invalid: each of its frames leaves for the interpreter when it next resumes.
@@ -19,10 +20,12 @@ uint32_t registry_watch(const void *key);
 
 uint32_t registry_graph_size(const struct method *m); /* of its installed code, or 0 */
 
-/* The compiler's thread only. The first frees the code instead if an assumption has broken. */
+/* The first frees the code instead if an assumption has broken. */
 void registry_install(struct thread *t, struct optimized *code, int64_t started);
 void registry_free(struct thread *t, struct optimized *code);
-void registry_sweep(struct thread *t); /* frees retired code, once there is enough of it */
+
+/* Frees retired code: now, or only if there is enough of it. */
+void registry_sweep(struct thread *t, bool now);
 
 void registry_retire(struct optimized *code); /* any thread; no safepoint */
 
