@@ -34,26 +34,36 @@ ALWAYS_INLINE unsigned live_map_bit(const void *address) {
     return (uintptr_t)address / OBJECT_ALIGNMENT % 64;
 }
 
-ALWAYS_INLINE bool live_map_test(const void *address) {
-    return __atomic_load_n(live_map_word(address), __ATOMIC_RELAXED) >> live_map_bit(address) & 1;
+/* These three read any map of the same shape, which another thread may be writing. */
+ALWAYS_INLINE uint64_t live_map_load(const uint64_t *map, const void *address) {
+    return __atomic_load_n(&map[(uintptr_t)address / LIVE_MAP_WORD_BYTES], __ATOMIC_RELAXED);
 }
 
-ALWAYS_INLINE char *live_map_next(const char *from, const char *end, uint64_t flip) {
+ALWAYS_INLINE bool live_map_test_in(const uint64_t *map, const void *address) {
+    return live_map_load(map, address) >> live_map_bit(address) & 1;
+}
+
+ALWAYS_INLINE char *live_map_next_in(const uint64_t *map, const char *from, const char *end,
+                                     uint64_t flip) {
     while (from < end) {
-        uint64_t bits = (*live_map_word(from) ^ flip) >> live_map_bit(from);
+        uint64_t bits = (live_map_load(map, from) ^ flip) >> live_map_bit(from);
         if (bits) return (char *)MIN(from + (size_t)__builtin_ctzll(bits) * OBJECT_ALIGNMENT, end);
         from = (const char *)align_up((uintptr_t)from + 1, LIVE_MAP_WORD_BYTES);
     }
     return (char *)end;
 }
 
+ALWAYS_INLINE bool live_map_test(const void *address) {
+    return live_map_test_in(live_map, address);
+}
+
 /* The first live, or dead, address in [from, end); or `end`. */
 ALWAYS_INLINE char *live_map_next_live(const char *from, const char *end) {
-    return live_map_next(from, end, 0);
+    return live_map_next_in(live_map, from, end, 0);
 }
 
 ALWAYS_INLINE char *live_map_next_dead(const char *from, const char *end) {
-    return live_map_next(from, end, UINT64_MAX);
+    return live_map_next_in(live_map, from, end, UINT64_MAX);
 }
 
 void live_map_mark_rest(const struct object *object, size_t size); /* beyond its first word */

@@ -7,14 +7,17 @@
 
 #include "gc/common/fast_paths.h"
 
+/* The collector sets this as it starts. */
+extern struct sweep_design {
+    const uint64_t *marks; /* laid out as the live map is; NULL if they are in the headers */
+    bool is_eager;
+} sweep_design;
+
 /* The part of a block that has not been handed out. All zero, it is empty. */
 struct cells {
     char *start;
     uint32_t state; /* compressed. Lazy: the block's end. Eager: the next run, or null */
 };
-
-/* The marked objects in a span. Each cycle must ask once for each span. */
-size_t sweep_count_marked(const char *start, const char *end);
 
 struct cells sweep_open(char *start, char *end, size_t cell);
 bool sweep_is_done(struct cells cells);

@@ -1,11 +1,11 @@
-/* The size classes of ms, and a thread's free run in each.
+/* The size classes of the segregated-fit allocator (blocks.h).
  *
  * Sizes go by eights up to 128 bytes, where most objects are, and then by quarters of a power of
  * two, so a cell wastes at most a fifth of itself. */
-#ifndef WINNOW_CLASSES_H
-#define WINNOW_CLASSES_H
+#ifndef WINNOW_SIZE_CLASSES_H
+#define WINNOW_SIZE_CLASSES_H
 
-#include "gc/common/fast_paths.h"
+#include "gc/object.h"
 
 enum {
     CLASS_EXACT_COUNT = 16,
@@ -14,15 +14,6 @@ enum {
     CLASS_LARGEST_BYTES = CLASS_EXACT_BYTES << 7,
     CLASS_LARGE = CLASS_COUNT, /* not a class: an object with pages of its own */
 };
-
-/* A run's limit and its sweep state are the struct cells (sweep.h) for the rest of its block. */
-struct ms_mutator {
-    struct mutator mutator;
-    struct bump runs[CLASS_COUNT];
-    uint32_t sweep_states[CLASS_COUNT];
-};
-
-static_assert(sizeof(struct ms_mutator) <= sizeof(struct gc_mutator), "a mutator must fit");
 
 ALWAYS_INLINE unsigned class_of(size_t size) {
     if (likely(size <= CLASS_EXACT_BYTES)) return (unsigned)(size / OBJECT_ALIGNMENT) - 1;

@@ -1,4 +1,4 @@
-/* The pages of ms. A span is a run of them: a block of cells, or one large object.
+/* The pages under blocks.h. A span is a run of them: a block of cells, or one large object.
  *
  * The address range is several times -Xmx, so a large object finds room however the spans lie.
  * What counts against the heap's size is pages, not addresses. The caller locks. */
@@ -19,6 +19,8 @@ bool pages_init(size_t maximum);
 char *pages_take(size_t bytes, unsigned size_class);
 void pages_zero(char *start, size_t bytes);
 
+void pages_free(struct span span);
+
 /* Frees each span for which `keep` returns false. They come in order of address. */
 void pages_sweep(bool (*keep)(struct span span));
 
@@ -28,9 +30,9 @@ void pages_trim(size_t bytes);
 /* The span whose first `reach` bytes hold the address; its start is NULL if there is none. */
 struct span pages_find(const void *address, size_t reach);
 
-struct span pages_extent(void); /* holds every span */
-
 /* These need no lock. */
+struct span pages_span_at(const char *start); /* for whoever holds the span */
+struct span pages_extent(void);               /* holds every span */
 size_t pages_used_bytes(void);
 size_t pages_peak_extent(void);
 size_t pages_side_bytes(void);

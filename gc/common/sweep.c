@@ -1,10 +1,11 @@
 /* Finds runs of unmarked cells, under either mark state. */
-#include "gc/ms/sweep.h"
+#include "gc/common/sweep.h"
 
 #include "gc/common/header_marks.h"
 #include "gc/common/live_map.h"
 #include "gc/common/space.h"
-#include "gc/ms/design.h"
+
+struct sweep_design sweep_design;
 
 /* Heads a run in an eager sweep's list. It fits the smallest cell and, like any free cell, must not
  * look marked: so its distances are in units of OBJECT_ALIGNMENT, and leave the gc byte alone. */
@@ -17,10 +18,6 @@ static_assert(sizeof(struct link) <= OBJECT_STATUS_OFFSET, "a link must not reac
 static char *decode(uint32_t state) { return (char *)ref_decode(state); }
 static uint32_t encode(const char *address) { return ref_encode((const struct object *)address); }
 
-size_t sweep_count_marked(const char *start, const char *end) {
-    return ms_marks_headers() ? header_marks_take_count(start, end) : live_map_count(start, end);
-}
-
 static struct bump find_run_by_headers(char *from, const char *end, size_t cell) {
     while (from < end && header_marks_test((struct object *)from)) from += cell;
     char *limit = from;
@@ -30,17 +27,18 @@ static struct bump find_run_by_headers(char *from, const char *end, size_t cell)
 
 /* In the bidirectional layout a header, and so its bit, may be anywhere in its cell. */
 static struct bump find_run_by_bitmap(char *from, const char *end, size_t cell) {
+    const uint64_t *marks = sweep_design.marks;
     for (; from < end; from += cell) {
-        if (live_map_test(from)) continue;
-        uint32_t gap = (uint32_t)(live_map_next_live(from, end) - from);
+        if (live_map_test_in(marks, from)) continue;
+        uint32_t gap = (uint32_t)(live_map_next_in(marks, from, end, 0) - from);
         if (gap >= cell) return (struct bump){from, from + gap - (gap % (uint32_t)cell)};
     }
     return (struct bump){from, from};
 }
 
 static struct bump find_run(char *from, const char *end, size_t cell) {
-    return ms_marks_headers() ? find_run_by_headers(from, end, cell)
-                              : find_run_by_bitmap(from, end, cell);
+    return sweep_design.marks ? find_run_by_bitmap(from, end, cell)
+                              : find_run_by_headers(from, end, cell);
 }
 
 static void link_run(struct bump run, uint32_t next) {
@@ -50,7 +48,7 @@ static void link_run(struct bump run, uint32_t next) {
 }
 
 struct cells sweep_open(char *start, char *end, size_t cell) {
-    if (!ms_design.sweeps_eagerly) return (struct cells){start, encode(end)};
+    if (!sweep_design.is_eager) return (struct cells){start, encode(end)};
     struct bump run = find_run(start, end, cell);
     struct cells cells = {start, run.cursor < end ? encode(run.cursor) : 0};
     while (run.cursor < end) {
@@ -62,13 +60,13 @@ struct cells sweep_open(char *start, char *end, size_t cell) {
 }
 
 bool sweep_is_done(struct cells cells) {
-    return ms_design.sweeps_eagerly ? !cells.state : cells.start == decode(cells.state);
+    return sweep_design.is_eager ? !cells.state : cells.start == decode(cells.state);
 }
 
 struct bump sweep_next_run(struct cells *cells, size_t cell) {
     if (sweep_is_done(*cells)) return (struct bump){NULL, NULL};
     struct bump run;
-    if (ms_design.sweeps_eagerly) {
+    if (sweep_design.is_eager) {
         struct link link = *(struct link *)decode(cells->state);
         run = (struct bump){decode(cells->state), decode(cells->state + link.length)};
         cells->state = link.to_next ? cells->state + link.to_next : 0;
@@ -81,7 +79,7 @@ struct bump sweep_next_run(struct cells *cells, size_t cell) {
 
 void sweep_put_back(struct cells *cells, struct bump unused) {
     cells->start = unused.cursor;
-    if (!ms_design.sweeps_eagerly || unused.cursor == unused.limit) return;
+    if (!sweep_design.is_eager || unused.cursor == unused.limit) return;
     link_run(unused, cells->state);
     cells->state = encode(unused.cursor);
 }

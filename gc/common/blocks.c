@@ -1,0 +1,203 @@
+/* The queues of blocks with free cells, and a thread's way from one run of them to the next. */
+#include "gc/common/blocks.h"
+
+#include "base/os.h"
+#include "gc/common/sizing.h"
+#include "gc/common/stress.h"
+#include "gc/common/sweep.h"
+
+#include <pthread.h>
+#include <string.h>
+
+#define SMALLEST_BLOCK (16 * KB)
+
+enum { NEGLIGIBLE_DIVISOR = 16 }; /* this part of a block may go unused */
+
+struct queued {
+    struct cells cells;
+    size_t free_bytes;
+};
+
+/* It is held for a microsecond or so, which is less than a sleep would take. */
+static pthread_mutex_t lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
+
+/* All are written under the lock. */
+static VECTOR(struct queued) queues[CLASS_COUNT];
+static VECTOR(struct cells) leftovers[CLASS_COUNT];
+static _Atomic size_t queued_bytes, capacity;
+static _Atomic uint64_t allocated;
+
+static void (*observe)(struct span span, bool fresh);
+
+bool blocks_init(void (*observer)(struct span span, bool fresh)) {
+    observe = observer;
+    return pages_init(sizing.maximum);
+}
+
+void blocks_lock(void) { pthread_mutex_lock(&lock); }
+void blocks_unlock(void) { pthread_mutex_unlock(&lock); }
+
+size_t blocks_used(void) {
+    size_t queued = queued_bytes, spans = pages_used_bytes();
+    return spans - MIN(queued, spans); /* a sweep may come between the two reads */
+}
+
+uint64_t blocks_allocated(void) { return allocated; }
+size_t blocks_capacity(void) { return capacity; }
+void blocks_set_capacity(size_t bytes) { capacity = bytes; }
+
+static size_t block_bytes(size_t cell) {
+    size_t bytes = align_up(MAX(SMALLEST_BLOCK, 2 * cell), OS_PAGE);
+    while (bytes % cell > bytes / NEGLIGIBLE_DIVISOR) bytes += OS_PAGE;
+    return bytes;
+}
+
+static char *cells_end(char *block, size_t bytes, size_t cell) {
+    return block + bytes / cell * cell;
+}
+
+/* ---- Allocating ---- */
+
+static void hand_out(const char *start, size_t free_bytes, bool fresh) {
+    allocated += free_bytes;
+    if (observe) observe(pages_span_at(start), fresh);
+}
+
+static char *take_zeroed_span(size_t bytes, unsigned size_class) {
+    blocks_lock();
+    char *start = pages_used_bytes() + bytes <= capacity ? pages_take(bytes, size_class) : NULL;
+    if (start) hand_out(start, bytes, true);
+    blocks_unlock();
+    if (start) pages_zero(start, bytes);
+    return start;
+}
+
+/* Their start is NULL if there are none. */
+static struct cells dequeue(unsigned size_class) {
+    struct queued block = {0};
+    blocks_lock();
+    if (leftovers[size_class].count) {
+        block.cells = vector_pop(&leftovers[size_class]);
+    } else if (queues[size_class].count) {
+        block = vector_pop(&queues[size_class]);
+        queued_bytes -= block.free_bytes;
+        hand_out(block.cells.start, block.free_bytes, false);
+    }
+    blocks_unlock();
+    return block.cells;
+}
+
+static void adopt_run(struct blocks_mutator *t, unsigned size_class, struct bump run,
+                      struct cells rest) {
+    size_t bytes = (size_t)(run.limit - run.cursor);
+    size_t most = stress_limit_buffer(bytes);
+    if (unlikely(most < bytes)) {
+        size_t cell = class_cell_bytes(size_class);
+        bytes = MAX(most / cell, 1) * cell;
+        sweep_put_back(&rest, (struct bump){run.cursor + bytes, run.limit});
+    }
+    stress_count(bytes);
+    t->runs[size_class] = (struct bump){run.cursor, run.cursor + bytes};
+    t->sweep_states[size_class] = rest.state;
+}
+
+static struct cells rest_of_block(const struct blocks_mutator *t, unsigned size_class) {
+    return (struct cells){t->runs[size_class].limit, t->sweep_states[size_class]};
+}
+
+/* Sweeps on in the thread's block, then in queued ones, and only then takes a new one. */
+static bool refill(struct blocks_mutator *t, unsigned size_class) {
+    size_t cell = class_cell_bytes(size_class);
+    struct cells cells = rest_of_block(t, size_class);
+    do {
+        struct bump run = sweep_next_run(&cells, cell);
+        if (run.cursor < run.limit) {
+            adopt_run(t, size_class, run, cells);
+            memset(run.cursor, 0, (size_t)(t->runs[size_class].limit - run.cursor));
+            return true;
+        }
+        cells = dequeue(size_class);
+    } while (cells.start);
+
+    size_t bytes = block_bytes(cell);
+    char *block = take_zeroed_span(bytes, size_class);
+    if (!block) return false;
+    char *end = cells_end(block, bytes, cell);
+    adopt_run(t, size_class, (struct bump){block, end}, sweep_open(end, end, cell));
+    return true;
+}
+
+struct object *blocks_allocate(struct mutator *m, size_t size) {
+    if (size > CLASS_LARGEST_BYTES) {
+        char *object = take_zeroed_span(align_up(size, OS_PAGE), CLASS_LARGE);
+        if (object) stress_count(size);
+        return (struct object *)object;
+    }
+    struct object *object = blocks_try_allocate(mutator_handle(m), size);
+    if (object || !refill((struct blocks_mutator *)m, class_of(size))) return object;
+    return blocks_try_allocate(mutator_handle(m), size);
+}
+
+bool blocks_bump_for_size(size_t size, struct gc_bump *bump) {
+    if (size > CLASS_LARGEST_BYTES) return false;
+    size_t offset = offsetof(struct blocks_mutator, runs) + (class_of(size) * sizeof(struct bump));
+    *bump = bump_shape(offset, class_cell_bytes(class_of(size)));
+    return true;
+}
+
+void blocks_abandon(struct mutator *m) {
+    struct blocks_mutator *t = (struct blocks_mutator *)m;
+    memset(t->runs, 0, sizeof t->runs);
+    memset(t->sweep_states, 0, sizeof t->sweep_states);
+}
+
+void blocks_retire(struct mutator *m) {
+    struct blocks_mutator *t = (struct blocks_mutator *)m;
+    blocks_lock();
+    for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
+        struct cells cells = rest_of_block(t, size_class);
+        sweep_put_back(&cells, t->runs[size_class]);
+        if (!sweep_is_done(cells)) vector_push(&leftovers[size_class], cells);
+    }
+    blocks_unlock();
+    blocks_abandon(m);
+}
+
+char *blocks_find_cell(const void *address, size_t reach) {
+    struct span span = pages_find(address, reach);
+    if (!span.start || span.size_class == CLASS_LARGE) return span.start;
+    size_t offset = (size_t)((const char *)address - span.start);
+    return (char *)address - (offset % class_cell_bytes(span.size_class));
+}
+
+/* ---- Queueing ---- */
+
+void blocks_forget_leftovers(void) {
+    for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++)
+        leftovers[size_class].count = 0;
+}
+
+void blocks_unqueue_all(void (*take)(char *block)) {
+    for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
+        for (size_t i = 0; take && i < queues[size_class].count; i++)
+            take(queues[size_class].at[i].cells.start);
+        queues[size_class].count = 0;
+    }
+    queued_bytes = 0;
+}
+
+bool blocks_queue(struct span span, size_t marked, bool frugal) {
+    if (span.size_class == CLASS_LARGE) return false;
+    size_t bytes = (size_t)(span.end - span.start);
+    size_t cell = class_cell_bytes(span.size_class);
+    char *end = cells_end(span.start, bytes, cell);
+    if (CHECKED_BUILD) sweep_poison(span.start, end, cell);
+
+    /* In a nearly full block each run is a cell or two, and each costs a slow path. */
+    size_t free_bytes = (size_t)(end - span.start) - (marked * cell);
+    if (free_bytes < (frugal ? cell : bytes / NEGLIGIBLE_DIVISOR)) return false;
+    vector_push(&queues[span.size_class],
+                (struct queued){sweep_open(span.start, end, cell), free_bytes});
+    queued_bytes += free_bytes;
+    return true;
+}

@@ -1,0 +1,69 @@
+/* The segregated-fit allocator (chapter 4 of Garner's thesis), for collectors that move nothing.
+ *
+ * A block holds cells of one size class; a large object has pages of its own. Where the thesis
+ * threads free cells into a list, a thread here zeroes a whole run of them and bumps through it.
+ *
+ * Invariant: in the part of a block that no thread has been given yet, every cell in use is marked
+ * (sweep.h). Each part is handed out once, until the collector queues the block again. */
+#ifndef WINNOW_BLOCKS_H
+#define WINNOW_BLOCKS_H
+
+#include "gc/common/fast_paths.h"
+#include "gc/common/pages.h"
+#include "gc/common/size_classes.h"
+
+#define BLOCKS_LARGEST (64 * KB)
+
+/* A run's limit and its sweep state are the struct cells (sweep.h) for the rest of its block. */
+struct blocks_mutator {
+    struct mutator mutator;
+    struct bump runs[CLASS_COUNT];
+    uint32_t sweep_states[CLASS_COUNT];
+};
+
+static_assert(sizeof(struct blocks_mutator) <= sizeof(struct gc_mutator), "a mutator must fit");
+
+ALWAYS_INLINE struct object *blocks_try_allocate(struct gc_mutator *m, size_t size) {
+    struct bump *runs = ((struct blocks_mutator *)m)->runs;
+    if (likely(size <= CLASS_EXACT_BYTES)) return bump_allocate(&runs[class_of(size)], size);
+    if (size > CLASS_LARGEST_BYTES) return NULL;
+    return bump_allocate(&runs[class_of(size)], class_cell_bytes(class_of(size)));
+}
+
+/* `observer` may be NULL. It is told, under the lock, of each span that a thread takes: from a
+ * queue, or else `fresh` from the free pages. */
+bool blocks_init(void (*observer)(struct span span, bool fresh));
+
+bool blocks_bump_for_size(size_t size, struct gc_bump *bump);
+
+/* Zeroed memory, or NULL if the spans would exceed the capacity. */
+struct object *blocks_allocate(struct mutator *m, size_t size);
+
+/* Both take the thread's runs away. The first shares what is left of its blocks with other threads;
+ * after the second, that is idle until the blocks are queued again. */
+void blocks_retire(struct mutator *m);
+void blocks_abandon(struct mutator *m);
+
+size_t blocks_used(void);        /* the spans, less the free cells of queued blocks */
+uint64_t blocks_allocated(void); /* all that threads have taken so far */
+size_t blocks_capacity(void);
+void blocks_set_capacity(size_t bytes);
+
+/* For the verifier: the start of the cell or large object that holds the address, or NULL. */
+char *blocks_find_cell(const void *address, size_t reach);
+
+/* ---- For the collector. The lock also guards pages.h; its holder waits for nothing else. ---- */
+
+void blocks_lock(void);
+void blocks_unlock(void);
+
+void blocks_forget_leftovers(void); /* of retired threads */
+
+/* Empties the queues, and gives each block that was in one to `take`, unless that is NULL. */
+void blocks_unqueue_all(void (*take)(char *block));
+
+/* Queues a span that has `marked` cells in use, and returns true; or finds too few free cells in
+ * it. One is enough if the caller is `frugal`. No thread may hold a part of the span. */
+bool blocks_queue(struct span span, size_t marked, bool frugal);
+
+#endif
