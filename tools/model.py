@@ -1,0 +1,79 @@
+"""Check the concurrent collectors' protocols with SPIN.
+
+A search of a whole protocol must find no error. One with a duty removed must find one.
+"""
+
+import argparse
+import re
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from tools import process, suite
+from tools.project import ROOT, Failure, install, positive
+from tools.suite import Test
+
+PACKAGES = ("spin", "clang-22")
+
+# For each model in tests/models, the macros of each search. One that has NO_ in it must fail.
+SEARCHES = {
+    "otf": (
+        "TSO STORES=2", "TSO AGING STORES=2", "FULL STORES=2", "FULL AGING STORES=2",
+        "TSO WEAK STORES=1", "FULL WEAK STORES=1", "STORES=3",
+        "STORES=2 NO_SHADE_OLD_IN_SYNC", "STORES=2 NO_SHADE_OLD_IN_TRACE", "STORES=2 NO_SHADE_NEW",
+        "STORES=2 NO_SHADE_YELLOW", "STORES=1 NO_CARD", "STORES=2 NO_SYNC1",
+        "STORES=2 NO_FLUSH", "STORES=2 FULL NO_SECOND_ROUND",
+        "STORES=1 AGING NO_CARD_IN_SYNC", "STORES=1 AGING NO_CARD_AFTER_STORE",
+        "STORES=1 AGING NO_THIRD_STEP", "STORES=1 AGING NO_CARD_AT_PROMOTION",
+        "STORES=1 AGING TSO NO_FENCE",
+        "STORES=0 WEAK NO_WEAK_SHADE", "STORES=0 WEAK NO_WEAK_DISTURBANCE",
+        "STORES=0 WEAK NO_WEAK_REFUSAL",
+    ),
+}
+
+
+def search(model: str, macros: str, seconds: float) -> None:
+    with tempfile.TemporaryDirectory(prefix="winnow-") as scratch:
+        folder = Path(scratch)
+        definitions = [f"-D{macro}" for macro in macros.split()]
+        process.run(["spin", "-Pclang-22 -E -x c", *definitions, "-a",
+                     ROOT / f"tests/models/{model}.pml"], cwd=folder).require_exit()
+        # A search that fails is short, so compiling and clearing a large table would be most of it.
+        level, table = ("-O0", "-w22") if "NO_" in macros else ("-O2", "-w26")
+        process.run(["clang-22", level, "-w", "-DSAFETY", "-DNOFAIR", "-DMEMLIM=4096", "-o", "pan",
+                     "pan.c"], cwd=folder).require_exit()
+        result = process.run([folder / "pan", "-m1000000", table, "-n"], cwd=folder,
+                             timeout=seconds).require_exit()
+    caught = "assertion violated" in result.stdout
+    whole = "errors: 0" in result.stdout and not re.search("not completed|too small", result.stdout)
+    if not (caught if "NO_" in macros else whole):
+        raise result.failure(*result.stdout.splitlines()[:12])
+    states = re.findall(r"(\S+) states, stored", result.stdout)
+    if not states:
+        raise Failure("SPIN does not say how many states it has searched")
+    print(f"{model} {macros}: {'an error within' if caught else 'no error in all'} "
+          f"{int(float(states[0])):,} states", flush=True)
+
+
+def tests(seconds: float) -> Iterator[Test]:
+    for model, searches in SEARCHES.items():
+        for macros in searches:
+            yield Test(f"model/{model}[{macros.replace(' ', ',')}]",
+                       partial(search, model, macros, seconds))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("patterns", nargs="*", metavar="PATTERN",
+                        help="run only the searches whose names have all of its words")
+    parser.add_argument("--seconds", type=positive(float), default=600, metavar="S",
+                        help="the time limit of each search (default: 600)")
+    suite.add_arguments(parser)
+
+
+def main(options: argparse.Namespace) -> bool:
+    install(PACKAGES)
+    report = suite.Report(options)
+    report.run(test for test in tests(options.seconds)
+               if not options.patterns or any(map(test.matches, options.patterns)))
+    return report.finish()
