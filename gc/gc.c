@@ -6,6 +6,7 @@
 #include "gc/common/collector.h"
 #include "gc/common/mark.h"
 #include "gc/common/report.h"
+#include "gc/common/scan_designs.h"
 #include "gc/common/sizing.h"
 #include "gc/common/workers.h"
 #include "gc/layout.h"
@@ -67,6 +68,8 @@ char *gc_init(const struct gc_embedder *embedder) {
     if (!complaint) complaint = workers_init();
     if (!complaint) complaint = mark_init();
     if (!complaint) complaint = layout_init();
+    if (!complaint) complaint = scan_choose_design();
+    if (!complaint) complaint = mark_choose_design();
     if (!complaint && gc_collector->configure) complaint = gc_collector->configure();
     if (complaint) return complaint;
     if (!gc_collector->init())
@@ -74,6 +77,12 @@ char *gc_init(const struct gc_embedder *embedder) {
     gc = gc_collector->interface;
     report_start();
     return NULL;
+}
+
+struct object *gc_place_header(struct object *memory, size_t prefix) {
+    struct object *object = object_field(memory, (ptrdiff_t)prefix);
+    if (prefix && gc_collector->place_header) gc_collector->place_header(memory, object);
+    return object;
 }
 
 void gc_finish(void) {

@@ -100,6 +100,9 @@ void gc_detach(struct gc_mutator *m);
  * soft reference cleared. */
 struct object *gc_allocate_slow(struct gc_mutator *m, size_t size);
 
+/* Where the header goes, in memory that gc_allocate_slow() has just returned. */
+struct object *gc_place_header(struct object *memory, size_t prefix);
+
 /* Makes a failed store able to succeed. `holder` is NULL for a root; for a failed copy, `value` is
  * the source. The caller holds both in its roots. */
 void gc_store_slow(struct gc_mutator *m, struct object *holder, struct object *value);

@@ -43,6 +43,9 @@ struct collector {
     /* Moving collectors only: for a thread whose own pin forbids the cycle that it needs. */
     struct object *(*allocate_pinned)(size_t size);
 
+    /* Learns that an object's header is not at the start of its memory. It may be NULL. */
+    void (*place_header)(struct object *memory, struct object *object);
+
     /* Takes back the mutator's buffers, when it detaches and at the start of each pause. */
     void (*retire)(struct mutator *m);
 

@@ -18,7 +18,7 @@ extern uint64_t *live_map;
 bool live_map_init(void);
 void live_map_clear(const char *start, const char *end); /* `start` is a chunk's; `end` rounds up */
 
-static inline size_t live_map_bytes_for(size_t heap) { return heap / 64; }
+size_t live_map_bytes_for(size_t heap);
 
 size_t live_map_count(const char *start, const char *end); /* set bits; both ends word-aligned */
 
@@ -66,16 +66,22 @@ ALWAYS_INLINE char *live_map_next_dead(const char *from, const char *end) {
     return live_map_next_in(live_map, from, end, UINT64_MAX);
 }
 
-void live_map_mark_rest(const struct object *object, size_t size); /* beyond its first word */
+/* Nor can they tell where a prefix ends. So a collector that walks the bidirectional layout has a
+ * second bitmap kept, with the bits of the start and of the header of each object that has one. */
+bool live_map_keep_prefixes(void);
+void live_map_note_prefix(const char *start, const struct object *object);
+struct object *live_map_object_at(const char *start);
+
+void live_map_mark_rest(const char *start, size_t size); /* beyond its first word */
 
 /* Sets all bits of an object that looked unmarked. False if another worker was first. The phase's
  * end publishes the map, so the order is relaxed. */
-ALWAYS_INLINE bool live_map_mark(const struct object *object, size_t size, bool alone) {
-    uint64_t *word = live_map_word(object);
-    unsigned first = live_map_bit(object);
+ALWAYS_INLINE bool live_map_mark(const char *start, size_t size, bool alone) {
+    uint64_t *word = live_map_word(start);
+    unsigned first = live_map_bit(start);
     size_t count = size / OBJECT_ALIGNMENT;
     uint64_t bits = (UINT64_MAX >> (64 - MIN(count, 64))) << first;
-    if (unlikely(first + count > 64)) live_map_mark_rest(object, size);
+    if (unlikely(first + count > 64)) live_map_mark_rest(start, size);
     if (!alone) return !(__atomic_fetch_or(word, bits, __ATOMIC_RELAXED) & bits);
     *word |= bits;
     return true;

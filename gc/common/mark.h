@@ -22,7 +22,7 @@ struct mark_fifo {
     unsigned in, out;
 };
 
-/* Does a batch of the worker's tasks. A collector makes one with MARK_DEFINE_LOOP. */
+/* Does a batch of the worker's tasks. */
 typedef void mark_loop_fn(struct worker *worker, struct mark_fifo *fifo, unsigned distance);
 
 struct mark_design {
@@ -32,7 +32,11 @@ struct mark_design {
     mark_loop_fn *loop;         /* made for the three above */
 };
 
-char *mark_init(void); /* NULL, or a complaint that the caller frees */
+/* These read the flags. Each returns NULL, or a complaint that the caller frees. */
+char *mark_init(void);
+char *mark_choose_design(void);
+
+struct mark_design mark_design_for(enum mark_state state); /* the rest is as the flags say */
 
 /* Marks all that is live, processes references and unloads classes. The caller has unmarked
  * everything, and must not read an unmarked object's type afterwards. No object moves. */

@@ -4,8 +4,8 @@
  * prefetched going in, and scanned coming out, by when the object should be in the cache. In edge
  * order the mark is tested then too, so that no access goes without a prefetch.
  *
- * The loop is written once. Its design is in constant arguments, so each MARK_DEFINE_LOOP compiles
- * to a loop of its own that tests no flag. */
+ * The loop is written once. Its design is in constant arguments, so mark_designs.c compiles
+ * each combination to a loop of its own that tests no flag. */
 #ifndef WINNOW_MARK_LOOP_H
 #define WINNOW_MARK_LOOP_H
 
@@ -103,10 +103,12 @@ void mark_scan_unusual(struct worker *worker, struct object *object);
 
 /* Returns whether an object that was popped must be scanned. */
 ALWAYS_INLINE bool mark_popped(const struct marker *m, struct object *object, uint16_t *counts,
-                               enum mark_order order, enum mark_state state) {
+                               enum mark_order order, enum mark_state state, enum scan_side side) {
     if (state == MARK_WHOLE_IN_BITMAP) {
         if (order == MARK_EDGE_ORDER && live_map_test(object)) return false;
-        return live_map_mark(object, scan_size(object), m->alone) || order == MARK_NODE_ORDER;
+        const char *start = (char *)object - scan_prefix_as(object, object->type, side);
+        if (start != (char *)object) live_map_note_prefix(start, object);
+        return live_map_mark(start, scan_size(object), m->alone) || order == MARK_NODE_ORDER;
     }
     if (order == MARK_EDGE_ORDER && !mark_object(m, object, state)) return false;
     if (state == MARK_IN_HEADER) counts[(uintptr_t)object / OS_PAGE]++;
@@ -123,7 +125,7 @@ ALWAYS_INLINE void mark_prefetch(const struct marker *m, task_t task, enum mark_
 
 ALWAYS_INLINE void mark_loop(struct worker *worker, struct mark_fifo *fifo, unsigned distance,
                              enum mark_order order, enum mark_state state, bool prefetches,
-                             scan_design_fn *scan) {
+                             scan_design_fn *scan, enum scan_side side) {
     struct marker m = marker_open(worker->stack.top);
     struct scan_client client = mark_client(&m, order, state);
     uint16_t *counts = state == MARK_IN_HEADER ? header_marks_counts(worker->id) : NULL;
@@ -143,7 +145,7 @@ ALWAYS_INLINE void mark_loop(struct worker *worker, struct mark_fifo *fifo, unsi
 
         if (likely(!task_is_slice(task))) {
             struct object *object = (struct object *)task;
-            if (!mark_popped(&m, object, counts, order, state)) continue;
+            if (!mark_popped(&m, object, counts, order, state, side)) continue;
             gc_type_reach(object_type(object));
             enum scan_rest rest = scan(object, client);
             if (likely(rest == SCAN_DONE)) continue;
@@ -161,10 +163,5 @@ ALWAYS_INLINE void mark_loop(struct worker *worker, struct mark_fifo *fifo, unsi
     worker->stack.top = m.top;
     if (unusual) mark_scan_unusual(worker, unusual);
 }
-
-#define MARK_DEFINE_LOOP(name, order, state, prefetches, scan)                           \
-    static void name(struct worker *worker, struct mark_fifo *fifo, unsigned distance) { \
-        mark_loop(worker, fifo, distance, order, state, prefetches, scan);               \
-    }
 
 #endif

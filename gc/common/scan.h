@@ -5,7 +5,7 @@
  * functions are always inlined, and so is a `visit` that is a constant. They go from the last slot
  * to the first, so that slots come off a stack in order (section 3.3.3).
  *
- * scan_designs.h has the other designs that the thesis compares. */
+ * scan_designs.h has the designs that the thesis compares, of which tracing loops are made. */
 #ifndef WINNOW_SCAN_H
 #define WINNOW_SCAN_H
 
@@ -33,6 +33,9 @@ enum scan_pattern scan_summarize(struct gc_type *type);
 
 /* From now on each type gets a descriptor, for the designs with three indirections. */
 void scan_use_descriptors(void);
+
+/* The side of the header on which a loop is compiled to find an instance's references. */
+enum scan_side { SCAN_AFTER = 1, SCAN_BEFORE = 2, SCAN_EITHER = SCAN_AFTER | SCAN_BEFORE };
 
 typedef void scan_visit_fn(void *context, struct ref_slot *slot);
 
@@ -65,6 +68,12 @@ ALWAYS_INLINE size_t scan_size_as(const struct object *object, uint32_t type) {
 
 ALWAYS_INLINE size_t scan_size(const struct object *object) {
     return scan_size_as(object, object->type);
+}
+
+/* How many of those bytes lie before the header. */
+ALWAYS_INLINE size_t scan_prefix_as(const struct object *object, uint32_t type,
+                                    enum scan_side side) {
+    return side == SCAN_AFTER ? 0 : scan_own_type(object, scan_type(type))->prefix;
 }
 
 ALWAYS_INLINE void scan_slots(const struct ref_slot *from, struct ref_slot *to,
@@ -104,10 +113,11 @@ ALWAYS_INLINE void scan_plainly(struct object *object, scan_visit_fn *visit, voi
     }
 }
 
-/* The same, faster, for the layouts that put all fields after the header. */
-ALWAYS_INLINE void scan_object(struct object *object, scan_visit_fn *visit, void *context) {
+/* The same, and faster if all fields are known to lie after the header. */
+ALWAYS_INLINE void scan_object(struct object *object, enum scan_side side, scan_visit_fn *visit,
+                               void *context) {
     uint32_t bits = object_type(object)->scan_bits;
-    if (likely(bits != SCAN_NO_BITMAP)) {
+    if (side == SCAN_AFTER && likely(bits != SCAN_NO_BITMAP)) {
         scan_bitmap(object, bits, visit, context);
     } else {
         scan_plainly(object, visit, context);

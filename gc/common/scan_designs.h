@@ -191,7 +191,34 @@ SCAN_DESIGN(header3_specialized_before) {
     return scan_three_bits(object, true, scan_by_specialized_before, client);
 }
 
-/* ---- Specialized routines ---- */
+/* ---- The choice ---- */
+
+/* Applies X(function, side, value of -XX:Scan, whether it needs descriptors) to each design. A
+ * collector writes its loop once, with the design as a constant argument; compiles it for each of
+ * these into a table; and runs entry `scan_design`. So no loop tests the flag. */
+#define SCAN_EACH_DESIGN(X)                                          \
+    X(offsets, SCAN_EITHER, "offsets", true)                         \
+    X(offsets2, SCAN_EITHER, "offsets2", false)                      \
+    X(offsets_inline, SCAN_AFTER, "offsets-inline", true)            \
+    X(bitmap, SCAN_AFTER, "bitmap", true)                            \
+    X(bitmap2, SCAN_AFTER, "bitmap2", false)                         \
+    X(count, SCAN_BEFORE, "count", true)                             \
+    X(header1r, SCAN_EITHER, "header1r", true)                       \
+    X(header1z, SCAN_EITHER, "header1z", true)                       \
+    X(header2, SCAN_AFTER, "header2", true)                          \
+    X(header3, SCAN_AFTER, "header3", true)                          \
+    X(header3_before, SCAN_BEFORE, "header3", true)                  \
+    X(specialized, SCAN_AFTER, "specialized", false)                 \
+    X(specialized_before, SCAN_BEFORE, "specialized", false)         \
+    X(header3_specialized, SCAN_AFTER, "header3-specialized", false) \
+    X(header3_specialized_before, SCAN_BEFORE, "header3-specialized", false)
+
+extern unsigned scan_design;
+
+/* Sets it from -XX:Scan and the layout. NULL, or a complaint that the caller frees. */
+char *scan_choose_design(void);
+
+/* ---- Specialized routines (section 5.4.3) ---- */
 
 /* The offset of the i-th slot that the routine may visit, or 0 if it does not. */
 ALWAYS_INLINE int scan_routine_offset(int routine, int i) {
@@ -200,6 +227,18 @@ ALWAYS_INLINE int scan_routine_offset(int routine, int i) {
         return routine >> i & 1 ? OBJECT_HEADER_SIZE + (i * slot) : 0;
     return i < routine - SCAN_ROUTINES_AFTER ? -(i + 1) * slot : 0;
 }
+
+/* The body of a routine: straight code, since its number is a constant. */
+ALWAYS_INLINE void scan_routine(struct object *object, int routine, scan_visit_fn *visit,
+                                void *context) {
+#pragma clang loop unroll(full)
+    for (int i = SCAN_ROUTINES_BEFORE - 1; i >= 0; i--) {
+        int offset = scan_routine_offset(routine, i);
+        if (offset) visit(context, object_field(object, offset));
+    }
+}
+
+#define SCAN_NAME_ROUTINE(name, number) name##_##number,
 
 /* Applies X(argument, number) to each routine's number, which is an octal literal. A client makes a
  * function for each, and a table of those. */

@@ -14,10 +14,11 @@
  * lower chunks, and the lowest unfinished one never waits. */
 #include "gc/common/collector.h"
 #include "gc/common/live_map.h"
-#include "gc/common/mark_loop.h"
+#include "gc/common/mark.h"
 #include "gc/common/report.h"
 #include "gc/common/scan.h"
 #include "gc/common/workers.h"
+#include "gc/layout.h"
 #include "gc/ps/ps.h"
 #include "gc/ps/starts.h"
 
@@ -106,15 +107,14 @@ ALWAYS_INLINE void gather_start(struct gathered_starts *starts, struct object *m
 }
 
 /* Returns the end of the chunk's last object. */
-static char *update_chunk(const struct chunk *chunk) {
+ALWAYS_INLINE char *update_chunk(const struct chunk *chunk, enum scan_side side) {
     struct gathered_starts starts = {NULL, 0};
     char *end = NULL;
     for (char *at = chunk->entry; at < chunk->end;) {
-        struct object *object = (struct object *)at;
-        size_t size = scan_size(object);
-        scan_object(object, update_slot, NULL);
-        gather_start(&starts, new_address(object), size);
-        end = at + size;
+        struct object *object = side == SCAN_AFTER ? (struct object *)at : live_map_object_at(at);
+        end = at + scan_size(object);
+        scan_object(object, side, update_slot, NULL);
+        gather_start(&starts, new_address(object), (size_t)(end - (char *)object));
         at = live_map_test(end) ? end : live_map_next_live(end, chunk->end);
     }
     flush_starts(&starts);
@@ -140,7 +140,8 @@ static void slide(char *from, const char *end) {
 
 static void compact_chunk(struct worker *worker, size_t index) {
     struct chunk *chunk = &chunks.at[index];
-    char *end = update_chunk(chunk);
+    char *end = layout_policy() == LAYOUT_BIDIRECTIONAL ? update_chunk(chunk, SCAN_BEFORE)
+                                                        : update_chunk(chunk, SCAN_AFTER);
     if (end > dense_end) {
         await_vacancy(index, (char *)new_address(end - OBJECT_ALIGNMENT) + OBJECT_ALIGNMENT);
         slide(MAX(chunk->entry, dense_end), end);
@@ -165,14 +166,12 @@ static void compact(void) {
     workers_run(chunks.count, compact_chunk, NULL);
 }
 
-MARK_DEFINE_LOOP(mark_whole, MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, true, scan_by_bitmap2)
-static const struct mark_design marking = {MARK_EDGE_ORDER, MARK_WHOLE_IN_BITMAP, 32, mark_whole};
-
 size_t ps_plan_bytes_for(size_t heap) { return heap / LIVE_MAP_WORD_BYTES * sizeof *destinations; }
 
 void ps_compact(bool clear_soft, size_t most_waste) {
     struct space *spaces[] = {&ps_heap.old, &ps_heap.eden, ps_heap.from};
     for (size_t i = 0; i < COUNT_OF(spaces); i++) live_map_clear(spaces[i]->start, spaces[i]->top);
+    struct mark_design marking = mark_design_for(MARK_WHOLE_IN_BITMAP);
     mark_heap(&marking, clear_soft);
 
     if (!destinations) destinations = space_reserve_table(ps_plan_bytes_for(SPACE_REACH));

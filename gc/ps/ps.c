@@ -101,12 +101,6 @@ static void resize_heap(size_t request) {
     space_trim(ps_heap.to, space_capacity(ps_heap.to));
 }
 
-static char *configure(void) {
-    if (layout_policy() != LAYOUT_BIDIRECTIONAL) return NULL;
-    return xstrdup("-XX:Layout=bidirectional needs -XX:GC=ms: ps walks objects by their headers, "
-                   "which must come first");
-}
-
 static char *place_space(struct space *space, char *start, size_t range) {
     space_init(space, start, range);
     return start + range;
@@ -128,6 +122,7 @@ static bool init(void) {
     if (!os_reserve_between(CARD_TABLE, CARD_TABLE + cards, cards)) return false;
     char *at = space_reserve_heap(old + eden + (2 * survivor));
     if (!at || !starts_init() || !live_map_init() || !overflow_init()) return false;
+    if (layout_policy() == LAYOUT_BIDIRECTIONAL && !live_map_keep_prefixes()) return false;
     at = place_space(&ps_heap.old, at, old);
     at = place_space(&ps_heap.eden, at, eden);
     at = place_space(ps_heap.from = &ps_heap.survivors[0], at, survivor);
@@ -136,7 +131,7 @@ static bool init(void) {
     return true;
 }
 
-struct object *ps_take_old(size_t size) {
+static struct object *take_old(size_t size) {
     struct object *object = (struct object *)space_take(&ps_heap.old, align_up(size, CARD_BYTES));
     CHECK(object, "the old space's range must hold an object of %zu bytes", size);
     starts_record(object);
@@ -146,12 +141,20 @@ struct object *ps_take_old(size_t size) {
 
 static struct object *allocate_old(size_t size, size_t capacity) {
     pthread_mutex_lock(&old_lock);
-    struct object *object = space_used(&ps_heap.old) + size <= capacity ? ps_take_old(size) : NULL;
+    struct object *object = space_used(&ps_heap.old) + size <= capacity ? take_old(size) : NULL;
     pthread_mutex_unlock(&old_lock);
     if (!object) return NULL;
     space_zero(&ps_heap.old, (char *)object, size);
     stress_count(size);
     return object;
+}
+
+/* An old object's cards are its own, so nobody else writes these words. */
+static void place_header(struct object *memory, struct object *object) {
+    if (ps_is_young(memory)) return;
+    *starts_word(memory) = 0;
+    starts_record(object);
+    starts_move_extent(memory, object);
 }
 
 static struct object *allocate(struct mutator *m, size_t size) {
@@ -261,10 +264,10 @@ const struct collector ps_collector = {
                   .weak_reads_are_plain = true},
     .title = "Parallel",
     .summary = "Parallel Scavenge: generational copying, with sliding compaction",
-    .configure = configure,
     .init = init,
     .allocate = allocate,
     .allocate_pinned = allocate_pinned,
+    .place_header = place_header,
     .retire = tlab_retire,
     .collect = collect,
     .measure = measure,

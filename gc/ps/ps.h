@@ -19,9 +19,6 @@ static inline bool ps_is_young(const void *address) {
     return (const char *)address >= ps_heap.eden.start;
 }
 
-/* Whole cards for one old object, whose start is recorded. It cannot fail in a scavenge. */
-struct object *ps_take_old(size_t size);
-
 /* Empties eden and `from`, and swaps the survivors. Objects of the tenuring age are promoted. */
 void ps_scavenge(unsigned tenuring_age);
 

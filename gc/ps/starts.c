@@ -34,6 +34,12 @@ void starts_record_extent(const struct object *object, size_t size) {
         covering[i] = ref_encode(object);
 }
 
+void starts_move_extent(const struct object *memory, const struct object *object) {
+    size_t i = boundary_from(memory + 1);
+    for (; i < BOUNDARIES && covering[i] == ref_encode(memory); i++)
+        covering[i] = i < boundary_from(object + 1) ? 0 : ref_encode(object);
+}
+
 struct object *starts_last_before(const char *card, const char *lowest) {
     while (card > lowest) {
         if ((uintptr_t)card % STARTS_BIG == 0 && covering[boundary_from(card)])
@@ -42,6 +48,14 @@ struct object *starts_last_before(const char *card, const char *lowest) {
         uint64_t bits = *starts_word(card);
         if (bits)
             return (struct object *)(card + ((63 - __builtin_clzll(bits)) * OBJECT_ALIGNMENT));
+    }
+    return NULL;
+}
+
+struct object *starts_first_from(const char *card, const char *highest) {
+    for (; card < highest; card += CARD_BYTES) {
+        uint64_t bits = *starts_word(card);
+        if (bits) return (struct object *)(card + (__builtin_ctzll(bits) * OBJECT_ALIGNMENT));
     }
     return NULL;
 }

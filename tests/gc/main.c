@@ -41,10 +41,11 @@ static const struct test tests[] = {
     {"graph, under stress", mutate_small_graph, .flags = VERIFIED("8m GCStress=16k")},
     {"graph, smallest heap", mutate_small_graph, .flags = VERIFIED("2m")},
     {"graph, small mark stack", mutate_one_graph, .flags = VERIFIED("24m MarkStackSize=16k")},
-    {"graph, edge order", mutate_one_graph, VERIFIED("24m MarkOrder=edge"), .needs = MARK_SWEEP},
+    {"graph, edge order", mutate_one_graph, .flags = VERIFIED("24m MarkOrder=edge")},
     {"graph, eager sweep", mutate_one_graph, VERIFIED("24m Sweep=eager"), .needs = MARK_SWEEP},
-    {"graph, bidirectional", mutate_one_graph, VERIFIED("24m Layout=bidirectional"),
-     .needs = MARK_SWEEP},
+    {"graph, bidirectional", mutate_one_graph, .flags = VERIFIED("24m Layout=bidirectional")},
+    {"graph, bidirectional, small young", mutate_small_graph,
+     .flags = VERIFIED("8m NewSize=64k Layout=bidirectional")},
     {"graphs, header marks", mutate_four_graphs, VERIFIED("64m MarkState=header"),
      .needs = MARK_SWEEP},
     {"graph, cyclic marks", mutate_small_graph,
@@ -57,10 +58,12 @@ static const struct test tests[] = {
     {"many references", clear_many_references, .flags = VERIFIED("32m ParallelGCThreads=4")},
     {"many references, node order", clear_many_references,
      VERIFIED("32m MarkOrder=node MarkState=header MarkStackSize=16k"), .needs = MARK_SWEEP},
-    {"finalization, bidirectional", finalize_in_order, VERIFIED("16m Layout=bidirectional"),
-     .needs = MARK_SWEEP},
+    {"finalization, bidirectional", finalize_in_order,
+     .flags = VERIFIED("16m Layout=bidirectional")},
     {"pins", pin_among_allocators, .flags = VERIFIED("8m")},
     {"allocation while pinned", allocate_while_pinned, .flags = VERIFIED("16m")},
+    {"allocation while pinned, bidirectional", allocate_while_pinned,
+     .flags = VERIFIED("16m Layout=bidirectional")},
     {"exhaustion and recovery", exhaust_and_recover, .flags = VERIFIED("16m")},
     {"nearly full, many threads", fill_from_many_threads, .flags = VERIFIED("16m")},
     {"growth", grow_and_shrink, .flags = "InitialHeapSize=4m MaxHeapSize=256m"},
@@ -102,8 +105,9 @@ static const char *const refusals[][2] = {
     {"MaxRAMPercentage=150", "up to 100"},
     {"InitialRAMPercentage=half", "up to 100"},
     {"MarkStackSize=10", "at least 16k"},
-    {"MarkOrder=node", "MarkOrder needs -XX:GC=ms"},
-    {"Layout=bidirectional", "needs -XX:GC=ms"},
+    {"MarkState=header", "MarkState needs -XX:GC=ms"},
+    {"MarkOrder=depth", "takes one of: node edge"},
+    {"Scan=by-guessing", "header3 specialized header3-specialized$"},
     {"Layout=declarations", "did you mean -XX:Layout=declaration"},
     {"GC=ms Sweep=concurrently", "takes one of: lazy eager"},
     {"GC=ms PrefetchDistance=65", "between 0 and 64"},
@@ -176,11 +180,25 @@ static void test_refusals(void) {
               gc_name_at(0));
 }
 
-/* Returns the reason for which ms must refuse the combination, or NULL. */
+/* Returns the reason for which the combination must be refused, or NULL. */
 static const char *objection_to(const char *layout, const char *scan, const char *state) {
     if (strcmp(layout, "bidirectional") != 0) return matches("count", scan) ? "adjacent" : NULL;
-    if (strcmp(state, "header") == 0) return "could not tell a cell's header";
-    return matches("inline|bitmap|header2", scan) ? "slots after the header" : NULL;
+    if (matches("inline|bitmap|header2", scan)) return "slots after the header";
+    return strcmp(state, "header") == 0 ? "could not tell a cell's header" : NULL;
+}
+
+/* The scavenge and the full cycle, with one order and one distance. */
+static void check_moving(const char *layout, const char *scan, size_t i) {
+    const char *objection = objection_to(layout, scan, "bitmap");
+    char *flags =
+        xformat(VERIFIED("4m NewSize=512k Layout=%s Scan=%s MarkOrder=%s PrefetchDistance=%d"),
+                layout, scan, i & 2 ? "node" : "edge", i & 4 ? 8 : 0);
+    check(&(struct test){.scenario = mutate_small_graph,
+                         .flags = flags,
+                         .fails = objection,
+                         .output = objection},
+          "ps");
+    free(flags);
 }
 
 static void test_designs(void) {
@@ -203,6 +221,7 @@ static void test_designs(void) {
                 .scenario = mark_exactly, .flags = flags, .fails = objection, .output = objection},
             "ms");
         free(flags);
+        if (i % 8 == i / 8 % 4 * 2) check_moving(layout, scan, i);
     }
 }
 

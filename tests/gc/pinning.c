@@ -58,9 +58,15 @@ void allocate_while_pinned(struct toy_thread *t) {
     end_with_a_pin(t);
     struct object *pinned = t->roots[0];
     toy_churn(t, 8 * MB);
+    t->roots[1] = toy_new_self_described(t, TOY_SHAPES - 1); /* by now it is old from the start */
     gc_collect(&t->mutator, "Test");
-    EXPECT(t->roots[0] == pinned);
+    EXPECT(t->roots[0] == pinned && t->roots[1]);
     gc_unpin(&t->mutator, pinned);
     toy_run(t, 1, end_with_a_pin);
-    toy_churn(t, 32 * MB);
+    for (uint32_t i = 0; i < 32; i++) {
+        struct object *young = toy_tagged(toy_new_pair(t), i);
+        toy_set(t, t->roots[1], i, young);
+        toy_churn(t, MB);
+    }
+    for (uint32_t i = 0; i < 32; i++) EXPECT(toy_tag(toy_get(t->roots[1], i)) == i);
 }

@@ -190,7 +190,7 @@ static struct object *allocate(struct toy_thread *t, const struct gc_type *type,
     struct object *object = gc.fast.try_allocate(&t->mutator, size);
     if (!object) object = gc_allocate_slow(&t->mutator, size);
     if (!object) return NULL;
-    object = object_field(object, type->prefix);
+    object = gc_place_header(object, type->prefix);
     object->type = (uint32_t)(uintptr_t)type;
     return object;
 }

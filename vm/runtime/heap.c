@@ -57,7 +57,7 @@ handle heap_new_sized(struct thread *t, struct class *k, size_t size, size_t pre
         library.throw_out_of_memory(t, "Java heap space");
         return NULL;
     }
-    return handle_new(t, heap_stamp(object_field(object, (ptrdiff_t)prefix), k));
+    return handle_new(t, heap_stamp(gc_place_header(object, prefix), k));
 }
 
 handle heap_new(struct thread *t, struct class *k) {
