@@ -6,7 +6,6 @@ user's would. $APP is the folder, and $IN has the inputs. The packages take abou
 """
 
 import argparse
-import os
 import shlex
 from functools import partial
 from pathlib import Path
@@ -23,7 +22,7 @@ class Script(apps.Workload):
             timeout=apps.TIMEOUT,
             env={**{name.upper(): value for name, value in self.values.items()},
                  "HOME": str(self.cwd), "JAVA_HOME": str(home), "CLASSPATH": self.classpath,
-                 "PATH": f"{home / 'bin'}:{os.defpath}",
+                 "PATH": f"{home / 'bin'}:/usr/bin:/bin",
                  "JAVA_TOOL_OPTIONS": shlex.join([*self.flags, *vm[1:]])})
 
 

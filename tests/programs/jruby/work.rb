@@ -20,6 +20,6 @@ puts fibonacci(34), (1..3000).reduce(:*).digits.sum
 squares = Fiber.new { (1..).each { |i| Fiber.yield i * i } }
 puts 5000.times.sum { squares.resume }
 words = (1..100_000).map { |i| i.to_s(36) }.join(' ')
-puts words.gsub(/\b(\w)(\w*)\b/) { "#{$2}#{$1}ay" }.scan(/[aeiou]{3}/).tally.sort.first(4).inspect
+puts words.gsub(/\b(\w)(\w*)\b/) { "#{$2}#{$1}ay" }.scan(/[aeiou]{3}/).group_by(&:itself).transform_values(&:size).sort.first(4).inspect
 puts((1..500).sum { |i| Class.new { class_eval "def f(x) x * #{i} end" }.new.f(2) })
 puts((1..20_000).count { |i| Integer(i.odd? ? 'x' : '1') rescue false })
