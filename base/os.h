@@ -44,6 +44,11 @@ double os_uptime(void);      /* seconds since Winnow was loaded */
 int os_processors(void);
 size_t os_memory(void);
 
+/* The cgroup's limits alone, or SIZE_MAX. `root` has the folders proc and sys; "" is the real one.
+ */
+size_t os_group_processors(const char *root);
+size_t os_group_memory(const char *root);
+
 /* Sleeps while *word is the expected value, at most until the os_nanos() deadline. It may return
  * early for no reason; it returns false only if the deadline has passed. */
 #define OS_FOREVER INT64_MAX

@@ -50,10 +50,10 @@ static size_t processor_limit(const char *folder, bool version_1) {
 
 /* The folder of our group. Each line of /proc/self/cgroup is "number:controllers:group"; version 2
  * has one line with no controllers, which counts only if no line of version 1 names ours. */
-static char *group_folder(const char *controller, bool *version_1) {
+static char *group_folder(const char *root, const char *controller, bool *version_1) {
     char text[4 * KB], *rest = text;
     const char *unified_group = "";
-    read_file("/proc/self", "cgroup", text, sizeof text);
+    read_file(root, "proc/self/cgroup", text, sizeof text);
     for (char *line; (line = strsep(&rest, "\n"));) {
         strsep(&line, ":");
         char *controllers = strsep(&line, ":");
@@ -61,17 +61,18 @@ static char *group_folder(const char *controller, bool *version_1) {
         if (!*controllers) unified_group = line;
         while (controllers) {
             *version_1 = strcmp(strsep(&controllers, ","), controller) == 0;
-            if (*version_1) return xformat("/sys/fs/cgroup/%s%s", controller, line);
+            if (*version_1) return xformat("%s/sys/fs/cgroup/%s%s", root, controller, line);
         }
     }
-    return xformat("/sys/fs/cgroup%s", unified_group);
+    return xformat("%s/sys/fs/cgroup%s", root, unified_group);
 }
 
-static size_t least_limit(const char *controller, size_t (*limit_in)(const char *, bool)) {
+static size_t least_limit(const char *root, const char *controller,
+                          size_t (*limit_in)(const char *, bool)) {
     bool version_1 = false;
-    char *folder = group_folder(controller, &version_1);
+    char *folder = group_folder(root, controller, &version_1);
     size_t least = UNLIMITED;
-    for (; strcmp(folder, "/sys/fs") != 0; *strrchr(folder, '/') = '\0') {
+    for (; strcmp(folder + strlen(root), "/sys/fs") != 0; *strrchr(folder, '/') = '\0') {
         if (folder[strlen(folder) - 1] == '/') continue;
         size_t limit = limit_in(folder, version_1);
         least = MIN(least, limit);
@@ -80,13 +81,16 @@ static size_t least_limit(const char *controller, size_t (*limit_in)(const char 
     return least;
 }
 
+size_t os_group_processors(const char *root) { return least_limit(root, "cpu", processor_limit); }
+size_t os_group_memory(const char *root) { return least_limit(root, "memory", memory_limit); }
+
 int os_processors(void) {
     static _Atomic int known;
     if (option_active_processors) return option_active_processors;
     if (!known) {
         cpu_set_t mask;
         int allowed = sched_getaffinity(0, sizeof mask, &mask) ? get_nprocs() : CPU_COUNT(&mask);
-        size_t limit = least_limit("cpu", processor_limit);
+        size_t limit = os_group_processors("");
         known = (int)MIN((size_t)allowed, limit);
     }
     return known;
@@ -96,7 +100,7 @@ size_t os_memory(void) {
     static _Atomic size_t known;
     if (!known) {
         size_t installed = (size_t)get_phys_pages() * OS_PAGE;
-        size_t limit = least_limit("memory", memory_limit);
+        size_t limit = os_group_memory("");
         known = MIN(installed, limit);
     }
     return known;

@@ -7,8 +7,10 @@
 #include "base/vector.h"
 
 #include <CUnit/Basic.h>
+#include <ftw.h>
 #include <regex.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static bool is_zero(const char *bytes, size_t size) {
@@ -205,6 +207,48 @@ static void the_machine_has_a_size(void) {
     CU_ASSERT(os_memory() >= 16 * MB && os_memory() / OS_PAGE <= (size_t)sysconf(_SC_PHYS_PAGES));
 }
 
+static void put_file(const char *root, const char *name, const char *text) {
+    char *path = xformat("%s/%s", root, name);
+    for (char *slash = path + strlen(root); (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = '\0';
+        mkdir(path, S_IRWXU);
+    }
+    FILE *file = fopen(path, "w");
+    CHECK(file, "cannot write %s", path);
+    fputs(text, file);
+    fclose(file);
+    free(path);
+}
+
+static int remove_entry(const char *path, UNUSED const struct stat *status, UNUSED int kind,
+                        UNUSED struct FTW *place) {
+    return remove(path);
+}
+
+static void control_groups_set_limits(void) {
+    char root[] = "/tmp/winnow-root-XXXXXX";
+    CU_ASSERT_PTR_NOT_NULL_FATAL(mkdtemp(root));
+    CU_ASSERT(os_group_memory(root) == SIZE_MAX && os_group_processors(root) == SIZE_MAX);
+
+    /* In version 2, the least limit on the way to the root counts. */
+    put_file(root, "proc/self/cgroup", "0::/outer/inner\n");
+    put_file(root, "sys/fs/cgroup/outer/inner/memory.max", "max\n");
+    put_file(root, "sys/fs/cgroup/outer/inner/cpu.max", "250000 100000\n");
+    put_file(root, "sys/fs/cgroup/outer/memory.max", "536870912\n");
+    put_file(root, "sys/fs/cgroup/outer/cpu.max", "max 100000\n");
+    CU_ASSERT(os_group_memory(root) == 512 * MB && os_group_processors(root) == 3);
+
+    /* Version 1 wins where both are mounted. A container sees only the root's files. */
+    put_file(root, "proc/self/cgroup", "4:memory:/box/1\n3:cpu,cpuacct:/box/1\n0::/outer/inner\n");
+    put_file(root, "sys/fs/cgroup/memory/memory.limit_in_bytes", "1073741824\n");
+    put_file(root, "sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+    put_file(root, "sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
+    CU_ASSERT(os_group_memory(root) == GB && os_group_processors(root) == 1);
+    put_file(root, "sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+    CU_ASSERT_EQUAL(os_group_processors(root), SIZE_MAX);
+    nftw(root, remove_entry, 8, FTW_DEPTH);
+}
+
 int main(void) {
     CU_initialize_registry();
     CU_pSuite suite = CU_add_suite("base", NULL, NULL);
@@ -220,6 +264,7 @@ int main(void) {
     CU_ADD_TEST(suite, low_memory_is_reused);
     CU_ADD_TEST(suite, futexes_wake_and_time_out);
     CU_ADD_TEST(suite, the_machine_has_a_size);
+    CU_ADD_TEST(suite, control_groups_set_limits);
     CU_basic_run_tests();
     return CU_get_number_of_failures() != 0;
 }
