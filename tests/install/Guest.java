@@ -22,6 +22,20 @@ public class Guest {
         }
     }
 
+    /** Compiled code finds these nulls by a fault, which the embedder's own handler must not see. */
+    static int nulls(int rounds) {
+        int[][] arrays = {new int[1], null};
+        int sum = 0;
+        for (int i = 1; i <= rounds; i++) {
+            try {
+                sum += arrays[i % 20000 == 0 ? 1 : 0].length;
+            } catch (NullPointerException e) {
+                sum += 1000000;
+            }
+        }
+        return sum;
+    }
+
     static int linger(int millis) {
         new Thread(() -> {
             java.util.concurrent.locks.LockSupport.parkNanos(millis * 1_000_000L);

@@ -1,6 +1,8 @@
-# The native half of tests/java/lang/JniFunctions.java.
-add_library(jnitest SHARED jnitest.c)
-target_link_libraries(jnitest PRIVATE pthread)
+# The native halves of JniFunctions.java and JniLifetimes.java, in tests/java/lang.
+foreach(library jnitest jnilife)
+  add_library(${library} SHARED ${library}.c)
+  target_link_libraries(${library} PRIVATE pthread)
+endforeach()
 
 # tools/installed.py runs this. Like Debian's python3 it is not position-independent, so its C heap
 # can lie among the addresses that the VM wants.

@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <jni.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +20,7 @@
 
 static __typeof__(JNI_CreateJavaVM) *create;
 static __typeof__(JNI_GetCreatedJavaVMs) *created;
+static __typeof__(JNI_GetDefaultJavaVMInitArgs) *defaults;
 static JavaVM *vm;
 static bool logged;
 
@@ -32,6 +34,15 @@ static int on_print(UNUSED FILE *stream, const char *format, va_list arguments) 
 static void on_halt(jint status) { printf("exit hook: %d\n", status); }
 static void on_abort(void) { puts("abort hook"); }
 static void at_exit(void) { puts("exit handler"); }
+
+/* As a runtime with a barrier or a lazy heap of its own does, it opens the page and goes on. */
+static void on_fault(UNUSED int number, siginfo_t *info, UNUSED void *context) {
+    if (mprotect(info->si_addr, 1, PROT_READ) != 0) _Exit(2);
+}
+
+static int read_guarded_page(void) {
+    return *(volatile char *)mmap(NULL, 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+}
 
 static jsize count_vms(void) {
     JavaVM *found;
@@ -65,6 +76,7 @@ static JNIEnv *start(int count, char **words) {
     JavaVMInitArgs arguments = {JNI_VERSION_10, count + 4, options, JNI_FALSE};
     JavaVM *second;
     void *env, *other;
+    SAY(defaults(&(JavaVMInitArgs){.version = JNI_VERSION_10}));
     SAY(count_vms());
     if (create(&vm, &env, &arguments) != JNI_OK) exit(1);
     SAY(count_vms());
@@ -78,8 +90,10 @@ int main(int argc, char **argv) {
     if (!library) return 2;
     create = dlsym(library, "JNI_CreateJavaVM");
     created = dlsym(library, "JNI_GetCreatedJavaVMs");
+    defaults = dlsym(library, "JNI_GetDefaultJavaVMInitArgs");
     setvbuf(stdout, NULL, _IONBF, 0);
     atexit(at_exit);
+    sigaction(SIGSEGV, &(struct sigaction){.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO}, NULL);
 
     /* The kernel may place this program's C heap here, unless it has already. */
     int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE;
@@ -94,6 +108,8 @@ int main(int argc, char **argv) {
     pthread_join(thread, NULL);
     SAY(visitors_result);
     SAY(call(env, "overflow", 0));
+    SAY(read_guarded_page());
+    SAY(call(env, "nulls", 100000));
 
     if (!strcmp(argv[2], "fatal")) JNI(FatalError, "as asked");
     if (!strcmp(argv[2], "exit")) call(env, "exit", 7);

@@ -105,7 +105,10 @@ void crash_report(const siginfo_t *signal, const void *pc, void *const *rbp) {
     prctl(PR_GET_NAME, thread_name);
     fprintf(stderr, "winnow: fatal SIG%s", sigabbrev_np(signal->si_signo));
     if (signal->si_code > 0) fprintf(stderr, " at address %p", signal->si_addr);
-    fprintf(stderr, " in thread \"%s\"\nCollector: ", thread_name);
+    fprintf(stderr, " in thread \"%s\"\n", thread_name);
+    if (signal->si_signo == SIGBUS && signal->si_code == BUS_ADRERR)
+        fputs("Cause: a mapped file is shorter than its mapping, or its disk is full\n", stderr);
+    fputs("Collector: ", stderr);
     gc_print_phase(stderr);
     print_flags();
     print_native_frames(pc, rbp);

@@ -54,6 +54,8 @@ void thread_become_running(struct thread *t) {
             os_futex_wait(&t->state, state | WAITING, OS_FOREVER);
 }
 
+bool thread_is_safe(const struct thread *t) { return t->state & SAFE; }
+
 static void let_go(struct thread *t, uint32_t bit) {
     if (atomic_fetch_and(&t->state, ~(bit | WAITING)) & WAITING) os_futex_wake(&t->state, 1);
 }

@@ -11,6 +11,7 @@
 
 void threads_add(struct thread *t);    /* by t itself, which is running afterwards */
 void threads_remove(struct thread *t); /* likewise; it is no Java thread afterwards */
+bool thread_is_safe(const struct thread *t);
 void threads_stop(struct thread *self);
 void threads_resume(struct thread *self);
 

@@ -1,5 +1,5 @@
 /* The signals that are the VM's own. A fault in compiled code may be an implicit null check; any
- * other is a crash, which crash.c reports. */
+ * other is a crash, which crash.c reports, unless an embedder had a handler for it first. */
 #include "vm/runtime/exceptions.h"
 #include "vm/runtime/frame.h"
 #include "vm/runtime/internal.h"
@@ -10,6 +10,8 @@
 enum { NULL_PAGE_END = 64 * KB };
 
 void (*runtime_abort_hook)(void);
+
+static struct sigaction earlier[NSIG]; /* the handlers that the VM's took the place of */
 
 /* False if the instruction is no implicit null check. code.h has the two kinds. */
 static bool divert_null_access(greg_t *registers) {
@@ -25,10 +27,24 @@ static bool divert_null_access(greg_t *registers) {
     return handler != NULL;
 }
 
+/* Other runtimes use faults too. One in a thread that is running Java code is never theirs. */
+static bool pass_to_embedder(int number, siginfo_t *info, void *context) {
+    const struct sigaction *action = &earlier[number];
+    const struct thread *t = thread_current();
+    if (action->sa_handler == SIG_DFL || action->sa_handler == SIG_IGN) return false;
+    if (t && !thread_is_safe(t)) return false;
+    if (action->sa_flags & SA_SIGINFO)
+        action->sa_sigaction(number, info, context);
+    else
+        action->sa_handler(number);
+    return true;
+}
+
 static void on_fault(int number, siginfo_t *info, void *context) {
     greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
     bool is_near_null = number == SIGSEGV && (uintptr_t)info->si_addr < NULL_PAGE_END;
     if (is_near_null && divert_null_access(registers)) return;
+    if (pass_to_embedder(number, info, context)) return;
     signal(number, SIG_DFL); /* the signal comes again when we return, and ends the process */
     static atomic_flag reported = ATOMIC_FLAG_INIT;
     if (atomic_flag_test_and_set(&reported))
@@ -45,10 +61,10 @@ static void do_nothing(UNUSED int number) {}
 void signals_install(void) {
     struct sigaction fault = {.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO | SA_ONSTACK};
     struct sigaction harmless = {.sa_handler = do_nothing, .sa_flags = SA_RESTART};
-    sigaction(SIGSEGV, &fault, NULL);
-    sigaction(SIGBUS, &fault, NULL);
-    sigaction(SIGILL, &fault, NULL);
-    sigaction(SIGFPE, &fault, NULL);
+    sigaction(SIGSEGV, &fault, &earlier[SIGSEGV]);
+    sigaction(SIGBUS, &fault, &earlier[SIGBUS]);
+    sigaction(SIGILL, &fault, &earlier[SIGILL]);
+    sigaction(SIGFPE, &fault, &earlier[SIGFPE]);
     sigaction(SIGABRT, &fault, NULL); /* as fatal() ends */
     sigaction(SIGPIPE, &harmless, NULL);
     sigaction(SIGXFSZ, &harmless, NULL);
