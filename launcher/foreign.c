@@ -9,33 +9,41 @@
 static const char *const patterns[] = {
     /* Collectors and their policies */
     "UseSerialGC", "UseG1GC", "UseZGC", "UseShenandoahGC", "UseParallelOldGC", "UseParNewGC",
-    "UseConcMarkSweepGC", "G1*", "CMS*", "UseCMS*", "Shenandoah*", "ZCollectionInterval",
-    "ZUncommit*", "ConcGCThreads", "MaxGCPauseMillis", "GCPauseIntervalMillis", "GCTimeRatio",
-    "GCTimeLimit", "GCHeapFreeLimit", "UseGCOverheadLimit", "InitiatingHeapOccupancyPercent",
-    "NewRatio", "*SurvivorRatio", "*TenuringThreshold", "PretenureSizeThreshold",
-    "M??HeapFreeRatio", "MinHeapSize", "SoftMaxHeapSize", "MinRAMPercentage", "*RAMFraction",
+    "UseConcMarkSweepGC", "G1*", "CMS*", "UseCMS*", "Shenandoah*", "Z[A-Z]*", "ConcGCThreads",
+    "MaxGC*PauseMillis", "GCPauseIntervalMillis", "GCTimeRatio", "GCTimeLimit", "GCHeapFreeLimit",
+    "UseGCOverheadLimit", "InitiatingHeapOccupancyPercent", "GCLocker*", "ParGC*", "AggressiveHeap",
+    "NewRatio", "OldSize", "*SurvivorRatio", "*TenuringThreshold", "PretenureSizeThreshold",
+    "AlwaysTenure", "NeverTenure", "M??HeapFreeRatio", "ShrinkHeapInSteps", "MinHeapSize",
+    "SoftMaxHeapSize", "MinRAMPercentage", "*RAMFraction", "*ActAsServerClassMachine",
     "*AdaptiveSizePolicy*", "ExplicitGCInvokesConcurrent*", "ScavengeBeforeFullGC",
-    "ParallelRefProcEnabled", "UseDynamicNumberOfGCThreads", "SoftRefLRUPolicyMSPerMB",
-    "*StringDeduplication*", "*TLAB", "TLABSize", "ResizePLAB", "UseCondCardMark",
+    "ParallelRefProc*", "UseDynamicNumberOf*Threads", "SoftRefLRUPolicyMSPerMB",
+    "*StringDeduplication*", "*TLAB*", "*PLAB*", "UseCondCardMark",
 
     /* Memory */
     "AlwaysPreTouch", "UseLargePages", "LargePageSizeInBytes", "UseTransparentHugePages",
-    "UseNUMA*", "UseCompressedOops", "UseCompressedClassPointers", "CompressedClassSpaceSize",
-    "*MetaspaceSize", "*MetaspaceFreeRatio", "*PermSize", "StringTableSize", "UseContainerSupport",
-    "ClassUnloadingWith*", "SharedArchiveFile", "UseSharedSpaces",
+    "UseHugeTLBFS", "UseNUMA*", "UseCompressedOops", "UseCompressedClassPointers",
+    "CompressedClassSpaceSize", "MaxMetaspaceSize", "*MetaspaceFreeRatio", "*MetaspaceExpansion",
+    "*PermSize", "StringTableSize", "UseContainer*", "ClassUnloadingWith*", "SharedArchiveFile",
+    "UseSharedSpaces", "AllocatePrefetch*", "*Contended*", "TrimNativeHeapInterval", "MaxFDLimit",
+    "Stack*Pages", "VMThreadStackSize", "CompilerThreadStackSize",
 
     /* Compilers and locks */
-    "TieredCompilation", "Tier[0-4]*", "CICompilerCount*", "*CodeCacheSize", "UseCodeCacheFlushing",
-    "SegmentedCodeCache", "MaxInline*", "FreqInlineSize", "InlineSmallCode", "DoEscapeAnalysis",
-    "AutoBoxCacheMax", "OptimizeStringConcat", "AggressiveOpts", "DontCompileHugeMethods",
-    "UseCountedLoopSafepoints", "UseSuperWord", "UseAVX", "OmitStackTraceInFastThrow",
-    "*BiasedLocking*", "*ThreadPriorit*", "GuaranteedSafepointInterval",
+    "TieredCompilation", "Tier[0-4]*", "CICompilerCount*", "CompileCommand*", "CompileThresholdScaling",
+    "*CodeCacheSize", "*CodeHeapSize", "UseCodeCacheFlushing", "SegmentedCodeCache", "MaxInline*",
+    "MaxRecursiveInlineLevel", "MaxTrivialSize", "InlineSmallCode", "Eliminate*", "TypeProfile*",
+    "Loop*", "MaxNodeLimit", "NodeLimitFudgeFactor", "Per*RecompilationCutoff", "AutoBoxCacheMax",
+    "Optimize*", "AggressiveOpts", "DontCompileHugeMethods", "UseCountedLoopSafepoints",
+    "UseSuperWord", "UseAVX", "UseSSE*", "UseAES*", "UseFMA", "Use*Intrinsic*", "UseFast*",
+    "OmitStackTraceInFastThrow", "*BiasedLocking*", "*ThreadPriorit*", "JavaPriority*",
+    "GuaranteedSafepointInterval",
 
     /* Diagnostics */
-    "UnlockDiagnosticVMOptions", "UnlockExperimentalVMOptions", "HeapDump*", "ErrorFile",
-    "OnError", "OnOutOfMemoryError", "UsePerfData", "PerfDisableSharedMem", "DisableAttachMechanism",
-    "NativeMemoryTracking", "PreserveFramePointer", "DebugNonSafepoints", "PrintGC*",
-    "PrintHeapAtGC", "PrintTenuringDistribution", "PrintCommandLineFlags", "*GCLogFile*",
+    "UnlockDiagnosticVMOptions", "UnlockExperimentalVMOptions", "HeapDump*", "ErrorFile*", "OnError",
+    "OnOutOfMemoryError", "CrashOnOutOfMemoryError", "CreateCoredumpOnCrash", "UsePerfData",
+    "PerfDisableSharedMem", "StartAttachListener", "EnableDynamicAgentLoading", "DisplayVMOutput*",
+    "NativeMemoryTracking", "PreserveFramePointer", "DebugNonSafepoints", "SafepointTimeout*",
+    "PrintGC*", "PrintHeapAtGC", "PrintTenuringDistribution", "PrintCommandLineFlags",
+    "PrintVMOptions", "PrintWarnings", "PrintClassHistogram", "PrintConcurrentLocks", "*GCLogFile*",
 };
 // clang-format on
 

@@ -1,7 +1,8 @@
 # Makes the folder HOME, which has bin/winnow and lib/libjvm.so, serve as a JAVA_HOME. Its commands
 # are copies of winnow, and not links, since scripts find JAVA_HOME by resolving the path of `java`.
 # All else is a link into the real JDK.
-foreach(command java javac jar jarsigner javadoc javap jdeps jmod keytool serialver)
+foreach(command java javac jar jarsigner javadoc javap jcmd jdeprscan jdeps jimage jlink jmod
+        jshell jstack keytool serialver)
   file(REMOVE ${HOME}/bin/${command}) # it may be running
   file(COPY_FILE ${HOME}/bin/winnow ${HOME}/bin/${command})
 endforeach()

@@ -45,8 +45,14 @@ static const struct tool {
     {"javac", "jdk.compiler/com.sun.tools.javac.Main", true},
     {"javadoc", "jdk.javadoc/jdk.javadoc.internal.tool.Main", true},
     {"javap", "jdk.jdeps/com.sun.tools.javap.Main", true},
+    {"jcmd", "jdk.jcmd/sun.tools.jcmd.JCmd", false},
+    {"jdeprscan", "jdk.jdeps/com.sun.tools.jdeprscan.Main", true},
     {"jdeps", "jdk.jdeps/com.sun.tools.jdeps.Main", true},
+    {"jimage", "jdk.jlink/jdk.tools.jimage.Main", false},
+    {"jlink", "jdk.jlink/jdk.tools.jlink.internal.Main", true},
     {"jmod", "jdk.jlink/jdk.tools.jmod.Main", true},
+    {"jshell", "jdk.jshell/jdk.internal.jshell.tool.JShellToolProvider", true},
+    {"jstack", "jdk.jcmd/sun.tools.jstack.JStack", false},
     {"keytool", "java.base/sun.security.tools.keytool.Main", false},
     {"serialver", "jdk.compiler/sun.tools.serialver.SerialVer", true},
 };
@@ -116,16 +122,25 @@ static FILE *help_stream(char *const *words, size_t end) {
     return NULL;
 }
 
+/* Unless told otherwise, jshell runs its snippets in a second VM, through the debugger. */
+static bool needs_local_execution(const struct tool *tool, int argc, char **argv) {
+    static const char option[] = "--execution";
+    for (int i = 1; i < argc; i++)
+        if (!strncmp(argv[i], option, strlen(option))) return false;
+    return !strcmp(tool->name, "jshell");
+}
+
 /* libjli drops every choice of VM, such as -server, and obeys the last: so ours goes last. */
 static int run_tool(void *jli, const struct tool *tool, const char *folder, int argc, char **argv) {
     void (*begin)(jboolean is_tool, jboolean no_files) = need(jli, "JLI_InitArgProcessing");
     begin(JNI_TRUE, JNI_TRUE);
     char **words = memcpy(xcalloc(argc + 2, sizeof *words), argv, argc * sizeof *argv);
     words[argc] = xformat("-J-XXaltjvm=%s", folder);
-    const char *fixed[] = {"-J--add-modules=ALL-DEFAULT", "-m", tool->main};
+    const char *fixed[] = {"-J--add-modules=ALL-DEFAULT", "-m", tool->main, "--execution=local"};
+    int fixed_count = COUNT_OF(fixed) - !needs_local_execution(tool, argc, argv);
     launch_fn *launch = need(jli, "JLI_Launch");
-    return launch(argc + 1, words, COUNT_OF(fixed), fixed, 0, NULL, WINNOW_VERSION, "0.0",
-                  tool->name, "winnow", JNI_TRUE, tool->expands_wildcards, JNI_FALSE, 0);
+    return launch(argc + 1, words, fixed_count, fixed, 0, NULL, WINNOW_VERSION, "0.0", tool->name,
+                  "winnow", JNI_TRUE, tool->expands_wildcards, JNI_FALSE, 0);
 }
 
 static int run_java(void *jli, const char *folder, int argc, char **argv) {

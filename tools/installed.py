@@ -43,6 +43,8 @@ def check_tree(prefix: Path, work: Path) -> None:
     expect(r"\[gc\] Using", home / "bin/jar", "-J-XX:GC=ms", "-J-Xlog:gc", "cfe", "family.jar",
            "Family", "-C", "classes", ".", cwd=work)
     expect("class Family", home / "bin/javap", "-cp", "family.jar", "Family", cwd=work)
+    (work / "name.jsh").write_text('System.out.println(System.getProperty("java.vm.name"))\n/exit')
+    expect("^Winnow VM$", home / "bin/jshell", f"-J-Duser.home={work}", "name.jsh", cwd=work)
     expect(ON_WINNOW, home / "bin/java", "-jar", "family.jar", cwd=work)
     for java_home in ("", str(home), str(JDK)):
         expect(ON_WINNOW, prefix / "bin/winnow", "-jar", "family.jar", cwd=work,

@@ -5,6 +5,7 @@
  * destructors of libLLVM and of libraries that other threads use, so both are first put out of use.
  */
 #include "classlib/classlib.h"
+#include "classlib/management/commands.h"
 #include "classlib/natives.h"
 #include "jit/jit.h"
 #include "jit/replay.h"
@@ -20,6 +21,7 @@ int classlib_finish(int status) {
     static atomic_flag finished = ATOMIC_FLAG_INIT;
     static atomic_bool failed;
     if (!atomic_flag_test_and_set(&finished)) {
+        attach_finish();
         gc_finish();
         failed = !replay_save();
     }

@@ -1,11 +1,12 @@
 /* jdk.internal.misc.Signal. The library handles SIGINT, SIGTERM and SIGHUP by running the shutdown
  * hooks. A handler in C only counts its signal; a dispatcher thread passes each on to Java. That
  * thread becomes a Java thread at the first signal, so most runs never pay for it. It answers
- * SIGQUIT itself, with a thread dump. */
+ * SIGQUIT itself, with a thread dump, unless that is how a tool asks to attach. */
 #include "base/options.h"
 #include "base/os.h"
 #include "classlib/boot/boot.h"
 #include "classlib/lang/thread.h"
+#include "classlib/management/commands.h"
 #include "classlib/management/snapshot.h"
 #include "classlib/natives.h"
 #include "vm/runtime/calls.h"
@@ -37,11 +38,11 @@ static void dispatch_pending(struct thread *t) {
     struct object **mark = handle_mark(t);
     for (int number = 1; number < NSIG; number++)
         for (; pending[number]; pending[number]--) {
-            if (number == SIGQUIT)
-                thread_dump_print(stdout, t);
-            else
+            if (number != SIGQUIT)
                 call_named(t, "jdk/internal/misc/Signal", "dispatch", "(I)V",
                            ARGS(int_value(number)));
+            else if (!attach_answer_signal())
+                thread_dump_print(stdout, t);
             handle failure = exception_take(t);
             if (failure)
                 fprintf(stderr, "winnow: %s kept signal %d from its handler\n",
@@ -63,6 +64,7 @@ static void run_dispatcher(UNUSED void *argument) {
 }
 
 void signals_start_dispatcher(void) {
+    attach_start(!option_reduce_signal_usage);
     os_start_thread("Signal Dispatch", 1 * MB, run_dispatcher, NULL);
     struct sigaction dump = {.sa_handler = count_signal, .sa_flags = SA_RESTART};
     if (!option_reduce_signal_usage) sigaction(SIGQUIT, &dump, NULL);

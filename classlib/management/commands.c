@@ -1,5 +1,7 @@
-/* The DiagnosticCommand bean, through which a program runs jcmd's commands on its own VM. The bean
- * refuses by name a command that is not listed here. */
+/* jcmd's commands, and the DiagnosticCommand bean, through which a program runs them on its own VM.
+ * A command that is not listed here is refused by name. */
+#include "classlib/management/commands.h"
+
 #include "base/options.h"
 #include "base/os.h"
 #include "classlib/boot/boot.h"
@@ -19,6 +21,8 @@ static void print_uptime(FILE *out, UNUSED struct thread *t) {
     fprintf(out, "%ld.%03ld s\n", millis / 1000, millis % 1000);
 }
 
+static void print_help(FILE *out, struct thread *t);
+
 static const struct command {
     const char *name, *description, *impact;
     void (*run)(FILE *out, struct thread *t);
@@ -27,7 +31,13 @@ static const struct command {
     {"Thread.print", "Print each thread's stack and locks.", "Medium", thread_dump_print},
     {"VM.flags", "Print the value of every flag.", "Low", print_flags},
     {"VM.uptime", "Print the seconds since the VM started.", "Low", print_uptime},
+    {"help", "List the commands.", "Low", print_help},
 };
+
+static void print_help(FILE *out, UNUSED struct thread *t) {
+    for (const struct command *c = commands; c < commands + COUNT_OF(commands); c++)
+        fprintf(out, "%-14s%s\n", c->name, c->description);
+}
 
 /* By the first word of the line. No command has options, so any that follow are passed over. */
 static const struct command *find(const char *line) {
@@ -36,6 +46,23 @@ static const struct command *find(const char *line) {
         if (strlen(c->name) == length && !memcmp(c->name, line, length)) return c;
     return NULL;
 }
+
+char *command_output(struct thread *t, const char *line) {
+    static const char help[] = "help ";
+    bool wants_help = !strncmp(line, help, strlen(help));
+    const struct command *c = find(wants_help ? line + strlen(help) : line);
+    if (!c) return NULL;
+    if (wants_help) return xformat("%s\n", c->description);
+    char *text;
+    size_t length;
+    FILE *out = open_memstream(&text, &length);
+    CHECK(out, "out of memory for a command's output");
+    c->run(out, t);
+    fclose(out);
+    return text;
+}
+
+/* ---- The beans ---- */
 
 NATIVE(list_commands) {
     const char *names[COUNT_OF(commands)];
@@ -69,28 +96,14 @@ NATIVE(describe_commands) {
     return ref_value(reflect_result(t, array));
 }
 
-static handle output_of(struct thread *t, const struct command *c) {
-    char *text;
-    size_t length;
-    FILE *out = open_memstream(&text, &length);
-    CHECK(out, "out of memory for a command's output");
-    c->run(out, t);
-    fclose(out);
-    handle string = t->exception ? NULL : string_from_utf8(t, text, length);
-    free(text);
-    return string;
-}
-
 NATIVE(execute) {
-    static const char help[] = "help ";
     if (!reflect_require(t, args[1].h)) return VOID_VALUE;
-    char *line = string_to_text(args[1].h);
-    bool wants_help = !strncmp(line, help, strlen(help));
-    const struct command *c = find(wants_help ? line + strlen(help) : line);
-    if (!c) throw_new(t, "java/lang/IllegalArgumentException", "Winnow has no command %s", line);
+    char *line = string_to_text(args[1].h), *text = command_output(t, line);
+    if (!text) throw_new(t, "java/lang/IllegalArgumentException", "Winnow has no command %s", line);
+    handle string = t->exception ? NULL : string_from_utf8(t, text, strlen(text));
     free(line);
-    if (!c) return VOID_VALUE;
-    return ref_value(wants_help ? string_new(t, c->description) : output_of(t, c));
+    free(text);
+    return ref_value(string);
 }
 
 /* The list never changes, so there is nothing to notify. */
