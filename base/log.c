@@ -17,12 +17,19 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/utsname.h>
 #include <time.h>
 #include <unistd.h>
 
-enum decorator { TIME, UTC_TIME, UPTIME, UPTIME_MILLIS, PID, TID, LEVEL, TAGS, NONE };
-static const char *const decorator_names[] = {"time", "utctime", "uptime", "uptimemillis", "pid",
-                                              "tid",  "level",   "tags",   "none"};
+// clang-format off
+enum decorator { TIME, UTC_TIME, UPTIME, TIME_MILLIS, UPTIME_MILLIS, TIME_NANOS, UPTIME_NANOS,
+                 HOSTNAME, PID, TID, LEVEL, TAGS, NONE };
+static const char *const decorator_names[] = {
+    "time", "utctime", "uptime", "timemillis", "uptimemillis", "timenanos", "uptimenanos",
+    "hostname", "pid", "tid", "level", "tags", "none"};
+static const char *const decorator_initials[] = {
+    "t", "utc", "u", "tm", "um", "tn", "un", "hn", "p", "ti", "l", "tg"};
+// clang-format on
 
 /* In rising order. A selector takes our lines if its level is at most info. */
 static const char *const level_names[] = {"trace", "debug", "info", "warning", "error", "off"};
@@ -115,10 +122,9 @@ static char *set_decorators(struct output *output, char *list) {
     for (char *name; (name = strsep(&list, ","));) {
         int decorator = index_of(name, decorator_names, COUNT_OF(decorator_names));
         if (decorator < 0)
-            return xformat("unsupported decorator '%s' in -Xlog; there are time, utctime, uptime, "
-                           "uptimemillis, "
-                           "pid, tid, level, tags and none",
-                           name);
+            decorator = index_of(name, decorator_initials, COUNT_OF(decorator_initials));
+        if (decorator < 0)
+            return xformat("'%s' in -Xlog is no decorator, such as time, uptime or pid", name);
         output->decorators |= 1u << decorator;
     }
     return NULL;
@@ -288,7 +294,12 @@ static void decorate(FILE *line, unsigned decorators, const char *tags) {
     if (decorators & 1 << TIME) print_time(line, localtime_r);
     if (decorators & 1 << UTC_TIME) print_time(line, gmtime_r);
     if (decorators & 1 << UPTIME) fprintf(line, "[%.3fs]", os_uptime());
+    if (decorators & 1 << TIME_MILLIS) fprintf(line, "[%ldms]", os_wall_nanos() / 1000000);
     if (decorators & 1 << UPTIME_MILLIS) fprintf(line, "[%ldms]", (long)(os_uptime() * 1e3));
+    if (decorators & 1 << TIME_NANOS) fprintf(line, "[%ldns]", os_nanos());
+    if (decorators & 1 << UPTIME_NANOS) fprintf(line, "[%ldns]", (long)(os_uptime() * 1e9));
+    struct utsname host;
+    if (decorators & 1 << HOSTNAME && !uname(&host)) fprintf(line, "[%s]", host.nodename);
     if (decorators & 1 << PID) fprintf(line, "[%d]", getpid());
     if (decorators & 1 << TID) fprintf(line, "[%d]", gettid());
     if (decorators & 1 << LEVEL) fputs("[info]", line);

@@ -136,6 +136,8 @@ def cases(workspace: Workspace) -> list[Case]:
              r"^winnow: warning: .*UseG1GC -XX:MaxGCPauseMillis=50 -XX:MaxMetaspaceSize=1g$"),
         form("log-decorators", "-Xlog:gc*:stdout:utctime,level:filecount=0 --version",
              r"\[20\d\d-\d\d-\d\dT[\d:.]{12}\+0000\]\[info\] "),
+        form("log-initials", "-Xlog:async -Xlog:gc::tm,un,p --version",
+             r"^\[\d{13}ms\]\[\d+ns\]\[\d+\] Using"),
         form("verify-all", "-Xverify:all -jar app.jar"),
         form("verify-none", "-Xverify:none -cp unsound:app.jar app.Main"),
         form("unverified-boot-class", "-Xbootclasspath/a:unsound -jar app.jar"),

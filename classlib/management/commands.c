@@ -112,6 +112,3 @@ NATIVES(commands, "com/sun/management/internal/DiagnosticCommandImpl",
         {"getDiagnosticCommandInfo", NULL, describe_commands},
         {"executeDiagnosticCommand", NULL, execute},
         {"setNotificationEnabled", NULL, native_nothing});
-
-NATIVES(diagnostic, "com/sun/management/internal/HotSpotDiagnostic",
-        {"dumpHeap0", NULL, native_unsupported});

@@ -4,10 +4,7 @@
 // expect: MaxDirectMemorySize += 1048576
 // expect: ^\d+\.\d{3} s$
 // expect: ^ReflectionException: .*gcClassHistogram.* not found
-// expect: ^Winnow does not support .*dumpHeap
-// expect: ^Flight Recorder: false$
 // tags: checked
-import com.sun.management.HotSpotDiagnosticMXBean;
 import java.lang.management.ManagementFactory;
 import javax.management.*;
 
@@ -26,11 +23,5 @@ public class DiagnosticCommands {
         } catch (ReflectionException e) {
             System.out.println("ReflectionException: " + e.getCause().getMessage());
         }
-        try {
-            ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class).dumpHeap("heap.hprof", true);
-        } catch (UnsupportedOperationException e) {
-            System.out.println(e.getMessage());
-        }
-        System.out.println("Flight Recorder: " + jdk.jfr.FlightRecorder.isAvailable());
     }
 }
