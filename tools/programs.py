@@ -13,6 +13,9 @@ from pathlib import Path
 from tools import apps, build, process, suite
 from tools.project import Failure, install, winnow
 
+# Only its results are wanted, and it gives them soonest without its optimizing compiler.
+REFERENCE = [*apps.PEER, "-XX:TieredStopAtLevel=1"]
+
 
 class Script(apps.Workload):
     def launch(self, vm: list[str]) -> process.Result:
@@ -29,13 +32,13 @@ class Script(apps.Workload):
 def compare(app: apps.App, vm: list[str]) -> None:
     """The logs show that the script did use Winnow, and how far its code got."""
     with apps.workload(app, 1, Script) as work:
-        theirs = work.run(apps.PEER)
+        work.run(REFERENCE)
         ours = work.run([*vm, f"-Xlog:jit+compilation:file={work.scratch}/%p.log:none"])
         logs = [path.read_text(errors="replace") for path in work.scratch.glob("*.log")]
         if not logs:
             raise Failure("the script did not start Winnow")
         optimized = sum(line.startswith("llvm ") for log in logs for line in log.splitlines())
-        print(f"{app.name:<12}{ours.cpu:>8.1f}{theirs.cpu:>8.1f}{len(logs):>6}{optimized:>7}",
+        print(f"{app.name:<12}{ours.cpu:>8.1f}{len(logs):>6}{optimized:>7}",
               flush=True)
 
 
@@ -51,7 +54,7 @@ def main(options: argparse.Namespace) -> bool:
     install(apps.packages(chosen))
     build.build(options.build)
     vm = winnow(options.build, *options.flags)
-    print("Seconds of CPU time on Winnow and on java; VMs started; methods compiled by LLVM")
+    print("Seconds of CPU time on Winnow; VMs started; methods compiled by LLVM")
     report = suite.Report(options)
     report.run(suite.Test(app.name, partial(compare, app, vm)) for app in chosen)
     return report.finish()

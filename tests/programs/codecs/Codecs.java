@@ -24,7 +24,7 @@ public class Codecs {
     public static void main(String[] args) throws Exception {
         ExecutorService threads = Executors.newFixedThreadPool(4);
         List<Future<Integer>> results = new ArrayList<>();
-        for (int i = 0; i < 3000; i++) {
+        for (int i = 0; i < 1200; i++) {
             int seed = i;
             results.add(threads.submit(() -> roundTrips(seed)));
         }

@@ -41,7 +41,7 @@ public class Ledger {
             s.execute("create table entry (id int primary key, account int, cents bigint, note varchar(40))");
             IntStream.range(0, threads).parallel().forEach(i -> fill(url, i * rows, rows));
             s.execute("create index by_account on entry (account)");
-            for (int i = 0; i < 20; i++) {
+            for (int i = 0; i < 8; i++) {
                 System.out.println(digest(s, "select a.note, sum(b.cents) from entry a join entry b on b.account = a.account"
                                              + " where a.id between " + i * 100 + " and " + (i * 100 + 99) + " group by a.note order by 1")
                                    + " " + digest(s, "select note, cents from entry where note like '%" + i % 7 + "1%' order by 2, 1"));

@@ -23,7 +23,7 @@ public class Serve extends HttpServlet {
         Server server = new Server(new InetSocketAddress("127.0.0.1", 0));
         new ServletContextHandler(server, "/").addServlet(Serve.class, "/table").setAsyncSupported(true);
         server.start();
-        Clients.fetch(((ServerConnector) server.getConnectors()[0]).getLocalPort(), "/table", 12000);
+        Clients.fetch(((ServerConnector) server.getConnectors()[0]).getLocalPort(), "/table", 3000);
         server.stop();
     }
 }

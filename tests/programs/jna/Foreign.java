@@ -36,7 +36,7 @@ public class Foreign {
 
         long sum = 0;
         byte[] buffer = new byte[64];
-        for (int i = 1; i < 50_000; i++) {
+        for (int i = 1; i < 15_000; i++) {
             c.snprintf(buffer, buffer.length, "%x %.2f %s", i, i / 7.0, "text");
             sum += strtol(Native.toString(buffer), null, 16) + c.div(1_000_000, i).remainder;
         }

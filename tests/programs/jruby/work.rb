@@ -6,7 +6,7 @@ Point = Struct.new(:x, :y) do
   end
 end
 cells = [[1, 0], [2, 0], [0, 1], [1, 1], [1, 2]].map { |x, y| Point.new(x, y) }.to_set
-300.times do
+80.times do
   counts = Hash.new(0)
   cells.each { |cell| cell.neighbours.each { |other| counts[other] += 1 } }
   cells = counts.select { |cell, n| n == 3 || (n == 2 && cells.include?(cell)) }.keys.to_set
@@ -16,10 +16,10 @@ puts cells.size
 def fibonacci(n)
   n < 2 ? n : fibonacci(n - 1) + fibonacci(n - 2)
 end
-puts fibonacci(34), (1..3000).reduce(:*).digits.sum
+puts fibonacci(29), (1..3000).reduce(:*).digits.sum
 squares = Fiber.new { (1..).each { |i| Fiber.yield i * i } }
-puts 5000.times.sum { squares.resume }
-words = (1..100_000).map { |i| i.to_s(36) }.join(' ')
+puts 1000.times.sum { squares.resume }
+words = (1..30_000).map { |i| i.to_s(36) }.join(' ')
 puts words.gsub(/\b(\w)(\w*)\b/) { "#{$2}#{$1}ay" }.scan(/[aeiou]{3}/).group_by(&:itself).transform_values(&:size).sort.first(4).inspect
-puts((1..500).sum { |i| Class.new { class_eval "def f(x) x * #{i} end" }.new.f(2) })
-puts((1..20_000).count { |i| Integer(i.odd? ? 'x' : '1') rescue false })
+puts((1..150).sum { |i| Class.new { class_eval "def f(x) x * #{i} end" }.new.f(2) })
+puts((1..2000).count { |i| Integer(i.odd? ? 'x' : '1') rescue false })

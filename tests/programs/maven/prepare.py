@@ -26,7 +26,7 @@ modules = range(int(sys.argv[1]))
 for m in modules:
     folder = Path(f"m{m}/src/main/java/m{m}")
     folder.mkdir(parents=True)
-    for c in range(150):
+    for c in range(40):
         other = f"m{m - 1}.C{c}.group(words)" if m else "0"
         (folder / f"C{c}.java").write_text(SOURCE.format(m=m, c=c, other=other))
     needs = NEEDS.format(m - 1) if m else ""

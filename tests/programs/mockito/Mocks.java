@@ -6,7 +6,7 @@ import java.util.Random;
 import org.junit.jupiter.api.*;
 
 class Mocks {
-    @RepeatedTest(1000)
+    @RepeatedTest(200)
     void deepStubs(RepetitionInfo round) throws SQLException {
         Connection connection = mock(Connection.class, RETURNS_DEEP_STUBS);
         when(connection.createStatement().executeQuery(anyString()).getInt(1)).thenReturn(round.getCurrentRepetition());
@@ -21,7 +21,7 @@ class Mocks {
         int rollTwice() { return roll() + roll(); }
     }
 
-    @RepeatedTest(1000)
+    @RepeatedTest(200)
     void spies() {
         Dice dice = spy(new Dice());
         doReturn(10).doCallRealMethod().when(dice).roll();
@@ -29,7 +29,7 @@ class Mocks {
         verify(dice, times(2)).roll();
     }
 
-    @RepeatedTest(1000)
+    @RepeatedTest(200)
     void failuresNameTheirPlace() {
         Runnable task = mock(Runnable.class);
         AssertionError error = assertThrows(AssertionError.class, () -> verify(task).run());

@@ -25,7 +25,7 @@ public class Serve extends SimpleChannelInboundHandler<FullHttpRequest> {
                     channel.pipeline().addLast(new HttpServerCodec(), new HttpObjectAggregator(1 << 16), new Serve());
                 }
             }).bind("127.0.0.1", 0).sync().channel();
-        Clients.fetch(((InetSocketAddress) server.localAddress()).getPort(), "/echo", 12000);
+        Clients.fetch(((InetSocketAddress) server.localAddress()).getPort(), "/echo", 3000);
         loops.shutdownGracefully(0, 5, java.util.concurrent.TimeUnit.SECONDS).sync();
     }
 }

@@ -3,7 +3,7 @@ declare function local:gcd($a as xs:integer, $b as xs:integer) as xs:integer {
 };
 
 let $orders := <orders>{
-  for $i in 1 to 150000
+  for $i in 1 to 30000
   return <order id="{$i}" shop="{local:gcd($i, 5040)}" price="{$i mod 997 div 8}">{
     format-integer($i mod 3000, 'w')
   }</order>

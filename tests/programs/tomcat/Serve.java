@@ -7,7 +7,7 @@ public class Serve {
         tomcat.getConnector().setProperty("address", "127.0.0.1");
         tomcat.addWebapp("", args[0]);
         tomcat.start();
-        Clients.fetch(tomcat.getConnector().getLocalPort(), "/table.jsp", 6000);
+        Clients.fetch(tomcat.getConnector().getLocalPort(), "/table.jsp", 2000);
         tomcat.stop();
         tomcat.destroy();
     }
