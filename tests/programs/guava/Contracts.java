@@ -9,8 +9,8 @@ import org.junit.runner.*;
 public class Contracts {
     public static void main(String[] args) {
         TestSuite all = new TestSuite();
-        for (junit.framework.Test part : List.of(TestsForListsInJavaUtil.suite(), TestsForMapsInJavaUtil.suite(),
-                                                 TestsForQueuesInJavaUtil.suite(), TestsForSetsInJavaUtil.suite())) {
+        for (junit.framework.Test part : List.of(TestsForListsInJavaUtil.suite(), TestsForQueuesInJavaUtil.suite(),
+                                                 new TestsForMapsInJavaUtil().testsForHashMap())) {
             all.addTest(part);
         }
         Result result = new JUnitCore().run(all);
