@@ -317,8 +317,7 @@ NATIVES(thread, "java/lang/Thread", {"registerNatives", NULL, native_nothing},
         {"sleep", NULL, sleep_millis}, {"interrupt0", NULL, interrupt},
         {"holdsLock", NULL, holds_lock}, {"getThreads", NULL, get_threads},
         {"setNativeName", NULL, set_native_name}, {"setPriority0", NULL, native_nothing},
-        {"clearInterruptEvent", NULL, native_nothing}, {"stop0", NULL, native_unsupported},
-        {"suspend0", NULL, native_unsupported}, {"resume0", NULL, native_unsupported});
+        {"clearInterruptEvent", NULL, native_nothing});
 
 JNIEXPORT jobjectArray JVM_GetAllThreads(JNIEnv *env) {
     struct thread *t = jni_enter(env);
