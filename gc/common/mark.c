@@ -18,6 +18,8 @@ OPTION(SIZE, mark_stack_size, "MarkStackSize", 256 * KB, "gc",
 
 #define SMALLEST_STACK (16 * KB) /* half of it holds what one scan can push */
 
+enum { SPILL_AHEAD = 16 }; /* tasks, by which a spill prefetches */
+
 static const struct mark_design *design; /* of the cycle in progress */
 
 char *mark_init(void) {
@@ -52,12 +54,16 @@ static void spill(task_t task) {
 
 /* Makes room for one scan. A full stack gives up its older half. */
 static void make_room(struct task_stack *stack) {
-    if (likely(task_stack_room(stack) >= TASK_MOST_PER_SCAN)) return;
+    if (likely(task_stack_room(stack) >= MARK_ROOM)) return;
     size_t count = (size_t)(stack->top - stack->bottom);
     size_t most = option_mark_stack_size / sizeof(task_t);
-    if (count + TASK_MOST_PER_SCAN > most)
-        for (; count > most / 2; count--) spill(*stack->bottom++);
-    task_stack_resize(stack, MIN(2 * (count + TASK_MOST_PER_SCAN), most));
+    if (count + MARK_ROOM > most) {
+        for (; count > most / 2; count--) {
+            overflow_prefetch(stack->bottom[SPILL_AHEAD]);
+            spill(*stack->bottom++);
+        }
+    }
+    task_stack_resize(stack, MIN(2 * (count + MARK_ROOM), most));
 }
 
 static void push(struct worker *worker, struct object *object) {

@@ -15,7 +15,11 @@ enum mark_state {
     MARK_WHOLE_IN_BITMAP, /* live_map.h: all of the object's bits */
 };
 
-enum { MARK_FIFO_SIZE = 64 };
+enum {
+    MARK_FIFO_SIZE = 64,
+    MARK_BATCH = 48,                             /* references whose marks are tested together */
+    MARK_ROOM = MARK_BATCH + TASK_MOST_PER_SCAN, /* the most that one turn of the loop pushes */
+};
 
 struct mark_fifo {
     task_t ring[MARK_FIFO_SIZE];

@@ -2,7 +2,8 @@
  *
  * Marking mostly waits for memory. So tasks pass through a short FIFO on their way off the stack:
  * prefetched going in, and scanned coming out, by when the object should be in the cache. In edge
- * order the mark is tested then too, so that no access goes without a prefetch.
+ * order the mark is tested then too, so that no access goes without a prefetch. Node order on a
+ * bitmap gets the same in a way that the thesis lacks: it tests the marks of a batch at a time.
  *
  * The loop is written once. Its design is in constant arguments, so mark_designs.c compiles
  * each combination to a loop of its own that tests no flag. */
@@ -96,6 +97,26 @@ ALWAYS_INLINE struct scan_client mark_client(struct marker *m, enum mark_order o
     return (struct scan_client){mark_push_node_bitmap, mark_call_node_bitmap, m};
 }
 
+/* Moves to the stack those of a batch of references that it marks. The first pass overlaps the
+ * misses on the bitmap. The second has no branch, for a mark is as likely set as not. */
+ALWAYS_INLINE void mark_batch(struct marker *m, const task_t *from, const task_t *to) {
+    for (const task_t *at = from; at < to; at++)
+        __builtin_prefetch(&m->map[*at / LIVE_MAP_WORD_BYTES]);
+    task_t *first = m->top;
+    for (const task_t *at = from; at < to; at++) {
+        uint64_t *word = &m->map[*at / LIVE_MAP_WORD_BYTES];
+        uint64_t bit = (uint64_t)1 << live_map_bit((struct object *)*at);
+        uint64_t seen = __atomic_load_n(word, __ATOMIC_RELAXED);
+        if (m->alone) *word = seen | bit;
+        *m->top = *at;
+        m->top += !(seen & bit);
+    }
+    if (m->alone) return;
+    const task_t *last = m->top;
+    for (m->top = first; first < last; first++) /* only these need an atomic operation */
+        if (mark_in_bitmap(m, (struct object *)*first)) *m->top++ = *first;
+}
+
 /* ---- The loop ---- */
 
 /* Scans an unusual object. It may move the worker's stack. */
@@ -127,15 +148,24 @@ ALWAYS_INLINE void mark_loop(struct worker *worker, struct mark_fifo *fifo, unsi
                              enum mark_order order, enum mark_state state, bool prefetches,
                              scan_design_fn *scan, enum scan_side side) {
     struct marker m = marker_open(worker->stack.top);
-    struct scan_client client = mark_client(&m, order, state);
+    bool batches = prefetches && order == MARK_NODE_ORDER && state != MARK_IN_HEADER;
+    task_t batch[MARK_ROOM];
+    struct marker found = {.top = batch};
+    struct scan_client client =
+        batches ? mark_client(&found, MARK_EDGE_ORDER, state) : mark_client(&m, order, state);
     uint16_t *counts = state == MARK_IN_HEADER ? header_marks_counts(worker->id) : NULL;
     const task_t *bottom = worker->stack.bottom;
-    const task_t *limit = worker->stack.end - TASK_MOST_PER_SCAN;
+    const task_t *limit = worker->stack.end - MARK_ROOM;
     unsigned in = fifo->in;
     unsigned out = fifo->out;
     struct object *unusual = NULL;
 
     for (unsigned budget = WORKERS_BATCH; budget && m.top <= limit; budget--) {
+        if (batches && (found.top >= batch + MARK_BATCH || (in == out && m.top == bottom))) {
+            mark_batch(&m, batch, found.top);
+            found.top = batch;
+            if (m.top > limit) break;
+        }
         while (prefetches && in - out < distance && m.top > bottom) {
             mark_prefetch(&m, *--m.top, order, state);
             fifo->ring[in++ % MARK_FIFO_SIZE] = *m.top;
@@ -156,8 +186,9 @@ ALWAYS_INLINE void mark_loop(struct worker *worker, struct mark_fifo *fifo, unsi
             task = task_slice(object, 0);
         }
         struct slot_range slots = task_open_slice(&m.top, task);
-        scan_slots(slots.from, slots.to, client.visit, &m);
+        scan_slots(slots.from, slots.to, client.visit, client.context);
     }
+    if (batches) mark_batch(&m, batch, found.top);
     fifo->in = in;
     fifo->out = out;
     worker->stack.top = m.top;

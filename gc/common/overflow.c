@@ -42,6 +42,10 @@ void overflow_add(const struct object *object) {
     any_flagged = true;
 }
 
+void overflow_prefetch(task_t task) {
+    if (!task_is_slice(task)) __builtin_prefetch(&bitmap[task / LIVE_MAP_WORD_BYTES]);
+}
+
 size_t overflow_make_jobs(void) {
     jobs.count = 0;
     if (!atomic_exchange(&any_flagged, false)) return 0;

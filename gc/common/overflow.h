@@ -9,6 +9,7 @@ bool overflow_init(void);
 size_t overflow_side_bytes(void);
 
 void overflow_add(const struct object *object); /* any worker, at any time in a phase */
+void overflow_prefetch(task_t task);            /* for an object that may soon be added */
 
 /* Between phases: divides what has been added into jobs, and returns their number. */
 size_t overflow_make_jobs(void);

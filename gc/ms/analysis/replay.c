@@ -6,7 +6,9 @@
  * untimed pass that takes the marks away. */
 #include "base/log.h"
 #include "base/options.h"
+#include "gc/common/counters.h"
 #include "gc/common/header_marks.h"
+#include "gc/common/pages.h"
 #include "gc/common/report.h"
 #include "gc/common/scan.h"
 #include "gc/ms/analysis/analysis.h"
@@ -18,9 +20,8 @@ OPTION(BOOL, replay_tracing, "ReplayTracing", false, "ms",
        "Time the parts of the tracing loop at each collection, and print the totals at exit");
 
 #define BITMAP_BYTES (32 * GB / OBJECT_ALIGNMENT / 8)
-#define USUAL_CACHE (32 * MB) /* if the system does not tell */
 
-enum { SPARE_BIT = 1 << HEADER_MARK_BITS, CACHE_LINE = 64, FLUSH_FACTOR = 4, QUEUE_BURST = 10 };
+enum { SPARE_BIT = 1 << HEADER_MARK_BITS, CACHE_LINE = 64, QUEUE_BURST = 10 };
 
 static uint8_t *bitmap;
 static struct task_stack stack;
@@ -95,76 +96,89 @@ static void enqueue_and_dequeue(const replay_buffer *buffer) {
     while (!task_stack_is_empty(&stack)) consume(*--stack.top);
 }
 
-/* ---- The experiments. The times are written in pauses, and read by the thread that exits. ---- */
+/* ---- The experiments ---- */
 
-static struct part {
+static const struct part {
     const char *name;
     scenario_fn *scenario;
-    _Atomic int64_t nanos;
 } parts[] = {
-    {"mark/header/atomic", header_atomic, 0}, /* first: the others are shown as parts of it */
-    {"mark/header/plain", header_plain, 0},
-    {"mark/bitmap/atomic", bitmap_atomic, 0},
-    {"mark/bitmap/plain", bitmap_plain, 0},
-    {"trace", trace, 0},
-    {"scan", scan, 0},
-    {"touch", touch, 0},
-    {"enq-deq", enqueue_and_dequeue, 0},
-    {"traverse", traverse, 0},
-    {"mark-only/header/atomic", header_atomic_only, 0},
-    {"mark-only/header/plain", header_plain_only, 0},
-    {"mark-only/bitmap/atomic", bitmap_atomic_only, 0},
-    {"mark-only/bitmap/plain", bitmap_plain_only, 0},
+    {"mark/header/atomic", header_atomic}, /* first: the others are shown as parts of it */
+    {"mark/header/plain", header_plain},
+    {"mark/bitmap/atomic", bitmap_atomic},
+    {"mark/bitmap/plain", bitmap_plain},
+    {"trace", trace},
+    {"scan", scan},
+    {"touch", touch},
+    {"enq-deq", enqueue_and_dequeue},
+    {"traverse", traverse},
+    {"mark-only/header/atomic", header_atomic_only},
+    {"mark-only/header/plain", header_plain_only},
+    {"mark-only/bitmap/atomic", bitmap_atomic_only},
+    {"mark-only/bitmap/plain", bitmap_plain_only},
 };
 
-static struct order {
+static const struct order {
     const char *name;
     struct traversal traversal;
-    _Atomic int64_t nanos[2]; /* by enum mark_order */
 } orders[] = {
-    {"sorted", {WORK_SORTED, 1}, {0}}, /* first: the others are shown as multiples of it */
-    {"stack", {WORK_STACK, 1}, {0}},      {"stack-reversed", {WORK_STACK_REVERSED, 1}, {0}},
-    {"buffer-8", {WORK_STACK, 8}, {0}},   {"buffer-32", {WORK_STACK, 32}, {0}},
-    {"packet-8", {WORK_PACKETS, 8}, {0}}, {"packet-128", {WORK_PACKETS, 128}, {0}},
-    {"queue", {WORK_QUEUE, 1}, {0}},
+    {"sorted", {WORK_SORTED, 1}}, /* first: the others are shown as multiples of it */
+    {"stack", {WORK_STACK, 1}},      {"stack-reversed", {WORK_STACK_REVERSED, 1}},
+    {"buffer-8", {WORK_STACK, 8}},   {"buffer-32", {WORK_STACK, 32}},
+    {"packet-8", {WORK_PACKETS, 8}}, {"packet-128", {WORK_PACKETS, 128}},
+    {"queue", {WORK_QUEUE, 1}},
 };
 
 static _Atomic size_t cycles, objects;
 
-/* Not by sysconf(), which may add up the caches of a whole socket. */
-static size_t last_level_cache(void) {
-    char text[32] = "";
-    FILE *file = fopen("/sys/devices/system/cpu/cpu0/cache/index3/size", "r");
-    if (!file) return USUAL_CACHE;
-    size_t bytes = 0;
-    bool known = fscanf(file, "%31s", text) == 1 && options_parse_size(text, &bytes) && bytes;
-    (void)fclose(file);
-    return known ? bytes : USUAL_CACHE;
-}
-
-/* The table is written once, since untouched pages would all be the one page of zeros. */
-static void flush_cache(void) {
-    static char *table;
-    static size_t bytes;
-    if (!table) {
-        bytes = FLUSH_FACTOR * last_level_cache();
-        table = memset(xmalloc(bytes), 1, bytes);
+/* The thesis reads a table larger than the cache. Today's caches are larger than most heaps, so it
+ * is quicker to evict the lines that a scenario may use. Only the older instruction is everywhere.
+ */
+__attribute__((target("clflushopt"))) static void evict(const void *start, size_t bytes) {
+    const char *end = (const char *)start + bytes;
+    for (char *line = (char *)align_down((uintptr_t)start, CACHE_LINE); line < end;
+         line += CACHE_LINE) {
+        if (__builtin_cpu_supports("clflushopt")) {
+            __builtin_ia32_clflushopt(line);
+        } else {
+            __builtin_ia32_clflush(line);
+        }
     }
-    for (size_t i = 0; i < bytes; i += CACHE_LINE) consume((uintptr_t)table[i]);
 }
 
-static int64_t time_scenario(scenario_fn *scenario, const replay_buffer *buffer) {
-    flush_cache();
+static bool evict_span(struct span span) {
+    evict(span.start, (size_t)(span.end - span.start));
+    evict(&bitmap[ref_encode((struct object *)span.start) / 8],
+          (size_t)(span.end - span.start) / OBJECT_ALIGNMENT / 8);
+    return true;
+}
+
+static void flush_cache(const replay_buffer *buffer) {
+    pages_sweep(evict_span);
+    evict(buffer->at, buffer->count * sizeof *buffer->at);
+    atomic_thread_fence(memory_order_seq_cst);
+}
+
+static uint64_t time_scenario(scenario_fn *scenario, const replay_buffer *buffer) {
+    flush_cache(buffer);
     int64_t start = report_cycle_cost();
     scenario(buffer);
     int64_t nanos = report_cycle_cost() - start;
     unmark(buffer);
-    return nanos;
+    return (uint64_t)nanos;
 }
 
-static void measure_order(struct order *order, enum mark_order marking) {
+static const char *const order_prefixes[] = {"node/", "edge/"}; /* by enum mark_order */
+
+/* Each row's total is a counter, so that a sweep can collect it. */
+static _Atomic uint64_t *total_of(const char *prefix, const char *name) {
+    char counter[64];
+    (void)snprintf(counter, sizeof counter, "time.replay.%s%s", prefix, name);
+    return counter_named(counter);
+}
+
+static void measure_order(const struct order *order, enum mark_order marking) {
     replay_buffer buffer = traversal_record(order->traversal, marking);
-    order->nanos[marking] +=
+    *total_of(order_prefixes[marking], order->name) +=
         time_scenario(marking == MARK_NODE_ORDER ? header_plain : edges, &buffer);
     vector_free(&buffer);
 }
@@ -176,12 +190,12 @@ void replay_measure(void) {
 
     replay_buffer buffer = traversal_record((struct traversal){WORK_STACK, 1}, MARK_NODE_ORDER);
     unmark(&buffer); /* so that no scenario pays for the bitmap's page faults */
-    for (struct part *part = parts; part < parts + COUNT_OF(parts); part++)
-        part->nanos += time_scenario(part->scenario, &buffer);
+    for (const struct part *part = parts; part < parts + COUNT_OF(parts); part++)
+        *total_of("", part->name) += time_scenario(part->scenario, &buffer);
     objects += buffer.count;
     vector_free(&buffer);
 
-    for (struct order *order = orders; order < orders + COUNT_OF(orders); order++) {
+    for (const struct order *order = orders; order < orders + COUNT_OF(orders); order++) {
         measure_order(order, MARK_NODE_ORDER);
         measure_order(order, MARK_EDGE_ORDER);
     }
@@ -189,7 +203,8 @@ void replay_measure(void) {
     report_phase("Replay Tracing");
 }
 
-static void print_row(const char *prefix, const char *name, int64_t nanos, int64_t unit) {
+static void print_row(const char *prefix, const char *name, uint64_t unit) {
+    uint64_t nanos = *total_of(prefix, name);
     log_plain("%s%-*s %10.3f ms %7.3f", prefix, 24 - (int)strlen(prefix), name, (double)nanos / 1e6,
               (double)nanos / (double)MAX(unit, 1));
 }
@@ -198,9 +213,8 @@ void replay_print(void) {
     if (!option_replay_tracing) return;
     log_plain("Replay tracing: %zu objects in %zu collections", objects, cycles);
     for (const struct part *part = parts; part < parts + COUNT_OF(parts); part++)
-        print_row("", part->name, part->nanos, parts[0].nanos);
+        print_row("", part->name, *total_of("", parts[0].name));
     for (enum mark_order marking = MARK_NODE_ORDER; marking <= MARK_EDGE_ORDER; marking++)
         for (const struct order *order = orders; order < orders + COUNT_OF(orders); order++)
-            print_row(marking == MARK_NODE_ORDER ? "node/" : "edge/", order->name,
-                      order->nanos[marking], orders[0].nanos[MARK_NODE_ORDER]);
+            print_row(order_prefixes[marking], order->name, *total_of("node/", orders[0].name));
 }
