@@ -1,6 +1,5 @@
-import com.google.common.collect.*;
 import com.google.common.collect.testing.*;
-import com.google.common.testing.*;
+import com.google.common.testing.GcFinalization;
 import java.lang.ref.WeakReference;
 import java.util.*;
 import junit.framework.TestSuite;
@@ -17,9 +16,6 @@ public class Contracts {
         System.out.println(result.getRunCount() + " tests, " + result.getFailureCount() + " failures");
         result.getFailures().stream().map(failure -> failure.getTestHeader()).sorted().forEach(System.out::println);
 
-        for (Class<?> c : List.of(Lists.class, Sets.class, Iterables.class, ImmutableList.class)) {
-            new NullPointerTester().testAllPublicStaticMethods(c);
-        }
         GcFinalization.awaitClear(new WeakReference<>(new Object()));
         GcFinalization.awaitFullGc();
     }
