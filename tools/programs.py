@@ -13,8 +13,14 @@ from pathlib import Path
 from tools import apps, build, process, suite
 from tools.project import Failure, install, winnow
 
+FOLDER = "tests/programs"
+
 # Only its results are wanted, and it gives them soonest without its optimizing compiler.
 REFERENCE = [*apps.PEER, "-XX:TieredStopAtLevel=1"]
+
+# `./dev test` runs these, which use JNI libraries, while objects move often.
+WITH_JNI = ["codecs", "jna", "sqlite"]
+MOVING = ("-XX:GC=ps", "-XX:GCStress=1m", "-XX:+VerifyHeap")
 
 
 class Script(apps.Workload):
@@ -29,8 +35,8 @@ class Script(apps.Workload):
                  "JAVA_TOOL_OPTIONS": shlex.join([*self.flags, *vm[1:]])})
 
 
-def compare(app: apps.App, vm: list[str]) -> None:
-    """The logs show that the script did use Winnow, and how far its code got."""
+def compare(app: apps.App, vm: list[str]) -> str:
+    """Returns a row of the table. The logs show that the script did use Winnow, and how far its code got."""
     with apps.workload(app, 1, Script) as work:
         work.run(REFERENCE)
         ours = work.run([*vm, f"-Xlog:jit+compilation:file={work.scratch}/%p.log:none"])
@@ -38,8 +44,20 @@ def compare(app: apps.App, vm: list[str]) -> None:
         if not logs:
             raise Failure("the script did not start Winnow")
         optimized = sum(line.startswith("llvm ") for log in logs for line in log.splitlines())
-        print(f"{app.name:<12}{ours.cpu:>8.1f}{len(logs):>6}{optimized:>7}",
-              flush=True)
+        return f"{app.name:<12}{ours.cpu:>8.1f}{len(logs):>6}{optimized:>7}"
+
+
+def show(app: apps.App, vm: list[str]) -> None:
+    print(compare(app, vm), flush=True)
+
+
+def jni_packages() -> list[str]:
+    return apps.packages(apps.select(WITH_JNI, FOLDER))
+
+
+def jni_tests(folder: Path) -> list[suite.Test]:
+    return [suite.Test(f"jni/{app.name}", partial(compare, app, winnow(folder, *MOVING)))
+            for app in apps.select(WITH_JNI, FOLDER)]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,11 +68,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(options: argparse.Namespace) -> bool:
-    chosen = apps.select(options.names, "tests/programs")
+    chosen = apps.select(options.names, FOLDER)
     install(apps.packages(chosen))
     build.build(options.build)
     vm = winnow(options.build, *options.flags)
     print("Seconds of CPU time on Winnow; VMs started; methods compiled by LLVM")
     report = suite.Report(options)
-    report.run(suite.Test(app.name, partial(compare, app, vm)) for app in chosen)
+    report.run(suite.Test(app.name, partial(show, app, vm)) for app in chosen)
     return report.finish()

@@ -2,7 +2,7 @@
 
 A test has a name such as java/lang/ClassInit[ps,int]. A pattern selects the tests whose names
 have all of its words: `ClassInit`, `java/gc,ms` or `llvm`. The first words are lint, c, java,
-apps, harness, fuzz, install and checked.
+apps, harness, fuzz, jni, install and checked.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from tools import (apps, build, cases, fuzz, harness, installed, launcher, lint, package, process,
-                   suite, verify)
+                   programs, suite, verify)
 from tools.cases import Case, Workspace
 from tools.project import COLLECTORS, MODES, Failure, files, install, winnow
 from tools.suite import Test
@@ -102,6 +102,7 @@ def select(tests: list[Test], options: argparse.Namespace) -> list[Test]:
 def prepare(kinds: set[str], workspace: Workspace, folder: Path) -> None:
     install([*build.PACKAGES, *(lint.PACKAGES if "lint" in kinds else ()),
              *(harness.PACKAGES if "harness" in kinds else ()),
+             *(programs.jni_packages() if "jni" in kinds else ()),
              *(package.PACKAGES if "install" in kinds else ()),
              *(apps.packages(apps.select([])) if kinds & {"lint", "apps", "harness"} else ())])
     if "lint" in kinds:
@@ -135,6 +136,7 @@ def main(options: argparse.Namespace) -> bool:
     tests = select([*fuzz.tests(options.build, SEEDS, options.flags), *c_tests(options.build),
                     *lint.tests(options.build), *application_tests(options),
                     *harness.tests(options.build, options.flags), *installed.tests(options.build),
+                    *programs.jni_tests(options.build),
                     *checked_tests(workspace, options), *java_tests(workspace, options)], options)
     if options.list:
         print("\n".join(test.name for test in tests))
