@@ -12,8 +12,21 @@ struct gc_visitor {
     struct object *(*visit)(struct gc_visitor *self, struct object *object);
 };
 
-static inline void gc_visit_root(struct gc_visitor *visitor, struct object **root) {
-    if (*root) *root = visitor->visit(visitor, *root);
+/* `object` is what was read from the root, and is not null. A mutator may have stored another
+ * since, unless objects move. Returns whether this call cleared the root. */
+static inline bool gc_visit_root_as(struct gc_visitor *visitor, struct object **root,
+                                    struct object *object) {
+    struct object *now = visitor->visit(visitor, object);
+    if (!now)
+        return __atomic_compare_exchange_n(root, &object, NULL, false, __ATOMIC_RELAXED,
+                                           __ATOMIC_RELAXED);
+    if (now != object) *root = now;
+    return false;
+}
+
+static inline bool gc_visit_root(struct gc_visitor *visitor, struct object **root) {
+    struct object *object = __atomic_load_n(root, __ATOMIC_ACQUIRE);
+    return object && gc_visit_root_as(visitor, root, object);
 }
 
 /* Runs while m's roots hold still: on m's own thread or, if m is blocked or in native code, on
@@ -50,7 +63,8 @@ struct gc_unloading {
 
 /* `self` is the calling thread's mutator, or NULL on a collector's own thread. */
 struct gc_embedder {
-    /* Runs fn once for each mutator, and waits for them all. */
+    /* Runs fn once for each mutator, and waits for them all. None attaches or detaches meanwhile.
+     */
     void (*handshake_all)(struct gc_mutator *self, gc_handshake_fn *fn, void *argument);
 
     /* A pause. Between the two calls no other mutator runs, attaches or detaches. Requests queue
@@ -62,8 +76,9 @@ struct gc_embedder {
     void (*block)(struct gc_mutator *self);
     void (*unblock)(struct gc_mutator *self);
 
-    /* Any thread may call these, several at once, on roots that hold still. They read no object,
-     * so the heap may be in any state. The global roots come in disjoint parts. */
+    /* Any thread may call these, several at once. They read no object, so the heap may be in any
+     * state. A thread's roots must hold still, but the global and the weak ones need to only if
+     * the visitor moves objects. The global roots come in disjoint parts. */
     void (*visit_thread_roots)(struct gc_mutator *m, struct gc_visitor *visitor);
     void (*visit_global_roots)(struct gc_visitor *visitor, unsigned part, unsigned parts);
 
@@ -72,7 +87,7 @@ struct gc_embedder {
     void (*visit_weak_roots)(struct gc_visitor *visitor);
 
     /* Makes `head` the first of the pending references, a global root, and returns the previous
-     * first, which the collector links behind its own last. The world is stopped. */
+     * first. A mutator may take the whole list at any other time. */
     struct object *(*swap_pending_references)(struct object *head);
 
     const struct gc_unloading *unloading;                 /* NULL if no type ever dies */

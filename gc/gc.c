@@ -14,7 +14,7 @@
 #include <string.h>
 
 /* Every collector. The first is the default. */
-#define COLLECTORS(X) X(ps) X(ms) X(nogc)
+#define COLLECTORS(X) X(ps) X(ms) X(otf) X(nogc)
 
 #define DECLARE(name) extern const struct collector name##_collector;
 #define ADDRESS(name) &name##_collector,
@@ -72,9 +72,11 @@ char *gc_init(const struct gc_embedder *embedder) {
     if (!complaint) complaint = mark_choose_design();
     if (!complaint && gc_collector->configure) complaint = gc_collector->configure();
     if (complaint) return complaint;
-    if (!gc_collector->init())
-        return xformat("cannot reserve address space for a heap of %zum", sizing.maximum / MB);
     gc = gc_collector->interface;
+    if (!gc_collector->init()) {
+        gc.name = NULL;
+        return xformat("cannot reserve address space for a heap of %zum", sizing.maximum / MB);
+    }
     report_start();
     return NULL;
 }
@@ -83,6 +85,15 @@ struct object *gc_place_header(struct object *memory, size_t prefix) {
     struct object *object = object_field(memory, (ptrdiff_t)prefix);
     if (prefix && gc_collector->place_header) gc_collector->place_header(memory, object);
     return object;
+}
+
+struct object *gc_read_weak_root(struct gc_mutator *m, struct object *object) {
+    return (gc_collector->read_weak_root ? gc_collector->read_weak_root
+                                         : gc.fast.read_weak)(m, object);
+}
+
+bool gc_is_lost(struct gc_mutator *m, const struct object *referent) {
+    return gc_collector->is_lost && gc_collector->is_lost(m, referent);
 }
 
 void gc_finish(void) {

@@ -33,6 +33,12 @@ struct gc_bump {
 enum gc_barrier_kind {
     GC_BARRIER_NONE, /* a plain store */
     GC_BARRIER_CARD, /* a plain store, then card_table[slot >> card_shift] = card_dirty */
+
+    /* While the slot's old bits are below the mutator's guard: a plain store and then, unless
+     * card_shift is 0, cards[slot >> card_shift] = card_dirty. Else try_store, which cannot fail.
+     */
+    GC_BARRIER_GUARDED,
+
     GC_BARRIER_CALL, /* only try_store knows, and it may fail */
 };
 
@@ -59,7 +65,7 @@ struct gc_fast_paths {
     /* A store into a global root, strong or weak. */
     bool (*try_store_root)(struct gc_mutator *m, struct object **root, struct object *value);
 
-    /* Is given what was read from a referent or a weak root; returns what the reader may use. */
+    /* Is given what was read from a referent; returns what the reader may use. */
     struct object *(*read_weak)(struct gc_mutator *m, struct object *object);
 };
 
@@ -75,6 +81,7 @@ struct gc_interface {
     enum gc_barrier_kind barrier;
     uintptr_t card_table; /* below 2 GB, so that it fits an immediate */
     uint8_t card_shift, card_dirty;
+    uint32_t guard, cards;     /* offsets in the struct gc_mutator, of 32 bits and of an address */
     bool weak_reads_are_plain; /* read_weak returns its argument and does nothing else */
 
     const char *bitcode, *bitcode_end;
@@ -106,6 +113,11 @@ struct object *gc_place_header(struct object *memory, size_t prefix);
 /* Makes a failed store able to succeed. `holder` is NULL for a root; for a failed copy, `value` is
  * the source. The caller holds both in its roots. */
 void gc_store_slow(struct gc_mutator *m, struct object *holder, struct object *value);
+
+/* Leaves. The first is read_weak for a weak root. The second keeps nothing alive: it tells whether
+ * read_weak would return null for this referent, although that has not been cleared yet. */
+struct object *gc_read_weak_root(struct gc_mutator *m, struct object *object);
+bool gc_is_lost(struct gc_mutator *m, const struct object *referent);
 
 /* A full cycle. Returns once the references that it cleared are pending. */
 void gc_collect(struct gc_mutator *m, const char *cause);

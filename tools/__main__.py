@@ -5,7 +5,8 @@ import signal
 import sys
 from pathlib import Path
 
-from tools import bench, build, demo, fuzz, lint, model, package, process, programs, soak, test, verify
+from tools import (bench, build, demo, fuzz, lint, model, package, process, programs, soak, test,
+                   verify)
 from tools.project import ROOT, Failure
 
 COMMANDS = {"build": build, "demo": demo, "test": test, "lint": lint, "bench": bench,

@@ -13,10 +13,7 @@ NATIVE(await_pending) {
     return VOID_VALUE;
 }
 
-/* With no barrier: the comparison must not keep the referent alive. */
-NATIVE(refers_to) {
-    return int_value(heap_load_bare(*args[0].h, library.reference.referent) == deref(args[1].h));
-}
+NATIVE(refers_to) { return int_value(heap_refers_to(t, *args[0].h, deref(args[1].h))); }
 
 NATIVE(clear) {
     heap_store(t, args[0].h, library.reference.referent, NULL);

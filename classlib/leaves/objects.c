@@ -32,7 +32,7 @@ static struct object *current_thread(void) { return thread_current()->object; }
 static int64_t wall_millis(void) { return os_wall_nanos() / 1000000; }
 
 static int32_t refers_to(struct object *reference, struct object *object) {
-    return heap_load_bare(reference, library.reference.referent) == object;
+    return heap_refers_to(thread_current(), reference, object);
 }
 
 LEAVES(object, "java/lang/Object", {"getClass", NULL, get_class}, {"hashCode", NULL, identity_hash},

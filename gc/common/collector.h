@@ -34,7 +34,8 @@ struct collector {
     /* Reads its own flags, if it has any. Returns NULL, or a complaint that the caller frees. */
     char *(*configure)(void);
 
-    /* Reserves the heap that `sizing` describes. False if there is no room for it. */
+    /* Reserves the heap that `sizing` describes. False if there is no room for it. It may fit
+     * the shapes in `gc` to its flags. */
     bool (*init)(void);
 
     /* Zeroed memory, found without a collection; or NULL. Mutators call it concurrently. */
@@ -46,13 +47,23 @@ struct collector {
     /* Learns that an object's header is not at the start of its memory. It may be NULL. */
     void (*place_header)(struct object *memory, struct object *object);
 
+    /* For a collector that runs beside the program; otherwise NULL. The first two take the place of
+     * pause.c's gc_allocate_slow() and gc_collect(), and the others are as in gc.h. */
+    struct object *(*allocate_slow)(struct gc_mutator *m, size_t size);
+    void (*collect_for)(struct gc_mutator *m, const char *cause);
+    void (*attach)(struct mutator *m);
+    struct object *(*read_weak_root)(struct gc_mutator *m, struct object *object);
+    bool (*is_lost)(struct gc_mutator *m, const struct object *referent);
+
     /* Takes back the mutator's buffers, when it detaches and at the start of each pause. */
     void (*retire)(struct mutator *m);
 
-    /* Runs in a pause. Returns the effort that it spent, which may be more than was asked. */
+    /* One cycle, in a pause or as pacing.h says. Returns the effort that it spent, which may be
+     * more than was asked. */
     enum effort (*collect)(const struct request *request);
 
-    /* Sets `used`, `committed` and `side_bytes`. Any thread may call it. */
+    /* Sets `used`, `committed` and `side_bytes`. Any thread may call it. A collector that frees
+     * while the program allocates sets `allocated` too. */
     void (*measure)(struct gc_statistics *statistics);
 
     /* Prints any totals at exit, perhaps while another thread runs a pause. It may be NULL. */

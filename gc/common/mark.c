@@ -21,6 +21,7 @@ OPTION(SIZE, mark_stack_size, "MarkStackSize", 256 * KB, "gc",
 enum { SPILL_AHEAD = 16 }; /* tasks, by which a spill prefetches */
 
 static const struct mark_design *design; /* of the cycle in progress */
+static bool is_concurrent;               /* then the other processors are the program's */
 
 char *mark_init(void) {
     if (option_mark_stack_size >= SMALLEST_STACK) return NULL;
@@ -48,8 +49,10 @@ static void spill(task_t task) {
         return;
     }
     struct slot_range slots = task_slice_rest(task);
-    for (struct ref_slot *slot = slots.from; slot < slots.to; slot++)
-        if (admit(ref_load(slot))) spill_object(ref_load(slot));
+    for (struct ref_slot *slot = slots.from; slot < slots.to; slot++) {
+        struct object *object = ref_load(slot); /* once, since a mutator may be running */
+        if (admit(object)) spill_object(object);
+    }
 }
 
 /* Makes room for one scan. A full stack gives up its older half. */
@@ -72,7 +75,8 @@ static void push(struct worker *worker, struct object *object) {
 }
 
 static void push_slot(void *worker, struct ref_slot *slot) {
-    if (admit(ref_load(slot))) push(worker, ref_load(slot));
+    struct object *object = ref_load(slot);
+    if (admit(object)) push(worker, object);
 }
 
 void mark_scan_unusual(struct worker *worker, struct object *object) {
@@ -87,7 +91,7 @@ static void drain(struct worker *worker) {
     struct mark_fifo fifo;
     fifo.in = fifo.out = 0;
     while (fifo.in != fifo.out || !task_stack_is_empty(&worker->stack)) {
-        workers_share(worker, WORKERS_BATCH);
+        if (!is_concurrent) workers_share(worker, WORKERS_BATCH);
         make_room(&worker->stack);
         design->loop(worker, &fifo, design->prefetch_distance);
     }
@@ -136,6 +140,7 @@ static void complete(void) {
 
 void mark_heap(const struct mark_design *chosen, bool clear_soft) {
     design = chosen;
+    is_concurrent = false;
     references_begin(clear_soft);
     if (gc_embedder->unloading) gc_embedder->unloading->begin();
     close_over(mutator_root_jobs(), push_roots);
@@ -146,3 +151,21 @@ void mark_heap(const struct mark_design *chosen, bool clear_soft) {
     if (gc_embedder->unloading) gc_embedder->unloading->end();
     report_phase("Reference Processing");
 }
+
+/* ---- Beside the program ---- */
+
+void mark_begin(bool clear_soft) {
+    static struct mark_design in_bitmap;
+    in_bitmap = mark_design_for(MARK_IN_BITMAP);
+    design = &in_bitmap;
+    is_concurrent = true;
+    references_begin(clear_soft);
+}
+
+bool mark_found(struct object *object) {
+    if (is_marked(object) || !admit(object)) return false;
+    push(workers_at(0), object);
+    return true;
+}
+
+void mark_drain(void) { close_over(0, NULL); }

@@ -1,4 +1,4 @@
-/* Marking the whole heap in a pause. */
+/* Marking: the whole heap in a pause, or step by step beside the program. */
 #ifndef WINNOW_MARK_H
 #define WINNOW_MARK_H
 
@@ -45,5 +45,11 @@ struct mark_design mark_design_for(enum mark_state state); /* the rest is as the
 /* Marks all that is live, processes references and unloads classes. The caller has unmarked
  * everything, and must not read an unmarked object's type afterwards. No object moves. */
 void mark_heap(const struct mark_design *design, bool clear_soft);
+
+/* The steps, for concurrent.h. One thread takes them, and sets the bits of headers in the live map.
+ * mark_found() returns whether the object was unmarked; then the next drain traces from it. */
+void mark_begin(bool clear_soft);
+bool mark_found(struct object *object);
+void mark_drain(void);
 
 #endif

@@ -14,6 +14,7 @@ static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
 void gc_attach(struct gc_mutator *handle) {
     memset(handle, 0, sizeof *handle);
     struct mutator *m = mutator_of(handle);
+    if (gc_collector->attach) gc_collector->attach(m);
     pthread_mutex_lock(&list_lock);
     m->index = (uint32_t)mutators.count++;
     vector_push(&mutators.all, m);

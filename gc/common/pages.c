@@ -23,9 +23,9 @@ struct page {
 static char *base;
 static struct page *table;
 static uint64_t *taken;
-static size_t range, most_resident, resident; /* all in pages */
-static _Atomic size_t top;                    /* no span reaches past it */
-static _Atomic size_t used, peak_top;
+static size_t range, most_resident; /* all in pages */
+static _Atomic size_t top;          /* no span reaches past it */
+static _Atomic size_t used, resident, peak_top;
 
 /* A search for n pages resumes where the last one stopped, or near the lowest page freed since. */
 static size_t rovers[ROVERS];
@@ -90,10 +90,12 @@ char *pages_take(size_t bytes, unsigned size_class) {
     if (first + count > top) top = first + count;
     if (top > peak_top) peak_top = top;
 
+    size_t fresh = 0;
     for (size_t page = first; page < first + count; page++) {
         taken[page / 64] |= bit_of(page);
-        resident += !table[page].resident;
+        fresh += !table[page].resident;
     }
+    if (fresh) resident += fresh;
     if (resident > most_resident)
         pages_trim((most_resident - (most_resident / TRIM_DIVISOR)) * OS_PAGE);
     return address_of(first);
@@ -160,6 +162,8 @@ struct span pages_span_at(const char *start) { return span_at(page_of(start)); }
 struct span pages_extent(void) { return (struct span){.start = base, .end = address_of(top)}; }
 
 size_t pages_used_bytes(void) { return used * OS_PAGE; }
+
+size_t pages_resident_bytes(void) { return resident * OS_PAGE; }
 
 size_t pages_peak_extent(void) { return peak_top * OS_PAGE; }
 

@@ -34,6 +34,7 @@ struct span pages_find(const void *address, size_t reach);
 struct span pages_span_at(const char *start); /* for whoever holds the span */
 struct span pages_extent(void);               /* holds every span */
 size_t pages_used_bytes(void);
+size_t pages_resident_bytes(void);
 size_t pages_peak_extent(void);
 size_t pages_side_bytes(void);
 

@@ -11,8 +11,6 @@
 
 #include <pthread.h>
 
-enum { STRESS_CYCLES_PER_FULL = 16 };
-
 static pthread_mutex_t right_to_collect = PTHREAD_MUTEX_INITIALIZER;
 
 static void acquire_right(struct gc_mutator *m) {
@@ -46,7 +44,13 @@ static void collect(struct gc_mutator *m, enum effort effort, const char *cause)
     pthread_mutex_unlock(&right_to_collect);
 }
 
-void gc_collect(struct gc_mutator *m, const char *cause) { collect(m, EFFORT_FULL, cause); }
+void gc_collect(struct gc_mutator *m, const char *cause) {
+    if (gc_collector->collect_for) {
+        gc_collector->collect_for(m, cause);
+    } else {
+        collect(m, EFFORT_FULL, cause);
+    }
+}
 
 static struct object *collect_and_allocate(struct mutator *m, size_t size) {
     struct request request = {EFFORT_USUAL, size, "Allocation Failure"};
@@ -76,9 +80,8 @@ static NOINLINE struct object *allocate_in_full_heap(struct gc_mutator *m, size_
 }
 
 struct object *gc_allocate_slow(struct gc_mutator *m, size_t size) {
-    static _Atomic unsigned stress_cycles;
-    if (stress_is_due())
-        collect(m, ++stress_cycles % STRESS_CYCLES_PER_FULL ? EFFORT_USUAL : EFFORT_FULL, "Stress");
+    if (gc_collector->allocate_slow) return gc_collector->allocate_slow(m, size);
+    if (stress_is_due()) collect(m, stress_wants_full() ? EFFORT_FULL : EFFORT_USUAL, "Stress");
     struct object *object = gc_collector->allocate(mutator_of(m), size);
     return likely(object) ? object : allocate_in_full_heap(m, size);
 }

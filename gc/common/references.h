@@ -1,4 +1,4 @@
-/* Soft, weak, final and phantom references, and weak roots, for any trace that stops the world. */
+/* Soft, weak, final and phantom references, and weak roots, for any trace. */
 #ifndef WINNOW_REFERENCES_H
 #define WINNOW_REFERENCES_H
 
@@ -23,5 +23,10 @@ bool references_discover(struct worker *worker, struct object *reference);
 /* After the strong closure: clears or updates each discovered referent and each weak root, revives
  * what awaits a finalizer, and hands the embedder its pending references. */
 void references_process(struct reference_tracer *tracer);
+
+/* The same, for a trace that has a worker of its own; NULL stands for those of the pool. Mutators
+ * may clear referents meanwhile. The second tells whether processing would call `keep_alive`. */
+void references_process_of(struct worker *worker, struct reference_tracer *tracer);
+bool references_will_revive(struct gc_visitor *survivor, struct worker *worker);
 
 #endif

@@ -16,15 +16,15 @@
 #include <sys/resource.h>
 #include <time.h>
 
-/* Written in pauses, and read by any thread. */
+/* Any thread reads these. */
 static struct {
-    _Atomic uint64_t cycles, full_cycles, pauses;
+    _Atomic uint64_t cycles, full_cycles, pauses, handshakes;
     _Atomic uint64_t reclaimed; /* bytes */
     _Atomic int64_t pause_nanos;
 } totals;
 
 static struct {
-    bool full;
+    bool full, is_concurrent;
     const char *cause;      /* NULL between cycles */
     const char *last_phase; /* the last to end, or NULL */
     size_t used_before;
@@ -49,10 +49,11 @@ struct gc_statistics gc_statistics(void) {
                                        .cycles = totals.cycles,
                                        .full_cycles = totals.full_cycles,
                                        .pauses = totals.pauses,
+                                       .handshakes = totals.handshakes,
                                        .pause_nanos = totals.pause_nanos};
     gc_collector->measure(&statistics);
     statistics.used = MIN(statistics.used, sizing.maximum);
-    statistics.allocated = statistics.used + totals.reclaimed;
+    if (!statistics.allocated) statistics.allocated = statistics.used + totals.reclaimed;
     statistics.committed = MAX(statistics.committed, MAX(statistics.used, sizing.initial));
     statistics.committed = MIN(statistics.committed, sizing.maximum);
     statistics.side_bytes += workers_side_bytes() + overflow_side_bytes();
@@ -95,14 +96,18 @@ void report_line(const char *tags, const char *format, ...) {
     log_info(tags, "GC(%" PRIu64 ") %s", totals.cycles, text);
 }
 
-static const char *cycle_kind(void) { return cycle.full ? "Full" : "Young"; }
+static const char *cycle_kind(void) {
+    if (cycle.is_concurrent) return cycle.full ? "Concurrent Full" : "Concurrent Young";
+    return cycle.full ? "Pause Full" : "Pause Young";
+}
 
 void report_cycle_begin(bool full, const char *cause) {
     cycle.full = full;
+    cycle.is_concurrent = !in_pause;
     cycle.cause = cause;
     cycle.last_phase = NULL;
     cycle.used_before = gc_statistics().used;
-    report_line("gc,start", "Pause %s (%s)", cycle_kind(), cause);
+    report_line("gc,start", "%s (%s)", cycle_kind(), cause);
     if (log_enabled("gc,cpu")) getrusage(RUSAGE_SELF, &cycle.usage);
     cycle.thread_start = thread_nanos();
     cycle.start = cycle.phase_start = os_nanos();
@@ -132,7 +137,7 @@ void report_cycle_end(void) {
     double millis = (double)(os_nanos() - cycle.start) / 1e6;
     struct gc_statistics after = gc_statistics();
     report_line("gc,heap", "Side tables: %zuK", after.side_bytes / KB);
-    report_line("gc", "Pause %s (%s) %zuM->%zuM(%zuM) %.3fms", cycle_kind(), cycle.cause,
+    report_line("gc", "%s (%s) %zuM->%zuM(%zuM) %.3fms", cycle_kind(), cycle.cause,
                 cycle.used_before / MB, after.used / MB, after.committed / MB, millis);
     if (log_enabled("gc,cpu")) {
         struct rusage usage;
@@ -141,7 +146,7 @@ void report_cycle_end(void) {
                     seconds_between(cycle.usage.ru_utime, usage.ru_utime),
                     seconds_between(cycle.usage.ru_stime, usage.ru_stime), millis / 1e3);
     }
-    totals.reclaimed += cycle.used_before - after.used;
+    if (!cycle.is_concurrent) totals.reclaimed += cycle.used_before - after.used;
     if (cycle.full) last_live = after.used;
     history_add(&(struct gc_cycle){totals.cycles + 1, cycle.full, cycle.cause, cycle.start,
                                    os_nanos(), cycle.used_before, after.used, after.committed});
@@ -154,7 +159,7 @@ void gc_print_phase(FILE *out) {
     const char *cause = cycle.cause, *phase = cycle.last_phase;
     fprintf(out, "%s, ", gc.name ? gc.name : "not chosen yet");
     if (cause)
-        fprintf(out, "in GC(%" PRIu64 ") Pause %s (%s), %s%s\n", totals.cycles, cycle_kind(), cause,
+        fprintf(out, "in GC(%" PRIu64 ") %s (%s), %s%s\n", totals.cycles, cycle_kind(), cause,
                 phase ? "after " : "in its first phase", phase ? phase : "");
     else
         fprintf(out, "%s after %" PRIu64 " cycles\n", in_pause ? "in a pause" : "idle",
@@ -164,3 +169,15 @@ void gc_print_phase(FILE *out) {
 int64_t report_cycle_cost(void) { return thread_nanos() - cycle.thread_start; }
 
 size_t report_last_live(void) { return last_live; }
+
+void report_handshake(const char *name, uint64_t threads, int64_t nanos) {
+    totals.handshakes += threads;
+    report_line("gc,handshake", "%s: %" PRIu64 " threads %.3fms", name, threads,
+                (double)nanos / 1e6);
+}
+
+void report_stall(int64_t nanos) {
+    ++*counter_named("stalls");
+    *counter_named("time.stalled") += (uint64_t)nanos;
+    if (log_enabled("gc")) log_info("gc", "Allocation Stall %.3fms", (double)nanos / 1e6);
+}

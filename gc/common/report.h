@@ -1,4 +1,5 @@
-/* The log and the statistics of cycles. Only the thread that runs a pause calls these. */
+/* The log and the statistics of cycles. Only the thread that runs the cycle calls these, but for
+ * the last two. A cycle that begins outside a pause is logged as concurrent. */
 #ifndef WINNOW_REPORT_H
 #define WINNOW_REPORT_H
 
@@ -22,5 +23,8 @@ void report_line(const char *tags, const char *format, ...) PRINTF_LIKE(2, 3);
 int64_t report_cycle_cost(void);
 
 size_t report_last_live(void); /* the bytes in use after the last full cycle */
+
+void report_handshake(const char *name, uint64_t threads, int64_t nanos); /* one round of them */
+void report_stall(int64_t nanos); /* the calling mutator has just been held back */
 
 #endif

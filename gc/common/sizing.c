@@ -16,6 +16,10 @@ OPTION(SIZE, new_size, "NewSize", 0, "gc",
 
 OPTION(SIZE, max_new_size, "MaxNewSize", 0, "gc",
        "The most that a young generation may adapt to; by default a third of the heap");
+OPTION(
+    COUNT, max_tenuring_threshold, "MaxTenuringThreshold", 0, "gc",
+    "The most cycles that an object survives and stays young, up to 16; by default the collector "
+    "chooses");
 OPTION(PERCENT, max_ram_percentage, "MaxRAMPercentage", 25, "gc",
        "The default of -Xmx, as a percentage of the machine's or the container's memory");
 OPTION(PERCENT, initial_ram_percentage, "InitialRAMPercentage", 1.5625, "gc",
@@ -33,6 +37,7 @@ OPTION(SIZE, max_ram, "MaxRAM", 0, "gc", "The memory of which the RAM percentage
 enum {
     RESERVE_DIVISOR = 50, /* 2% of the heap */
     TIGHT_DIVISOR = 8,
+    OLDEST_YOUNG = 16,
     BEYOND_AMPLE = 4,           /* a factor, for when cycles are very costly */
     NANOS_PER_NEW_MB = 1000000, /* page faults, and in a virtual machine the host's too */
 };
@@ -65,6 +70,8 @@ static char *check_flags(void) {
         option_max_new_size < MAX(option_new_size, SMALLEST_YOUNG))
         return xformat("-XX:MaxNewSize must be at least %zuk",
                        MAX(option_new_size, SMALLEST_YOUNG) / KB);
+    if (option_max_tenuring_threshold > OLDEST_YOUNG)
+        return xformat("-XX:MaxTenuringThreshold must be at most %d", OLDEST_YOUNG);
     return NULL;
 }
 
@@ -94,6 +101,8 @@ char *sizing_init(void) {
         .initial_given = option_initial_heap_size || options_given(&option_initial_ram_percentage),
         .first = MIN(MAX(initial / 2, SMALLEST_INITIAL), FIRST),
         .young = align_down(option_new_size, OS_PAGE),
+        .tenuring =
+            options_given(&option_max_tenuring_threshold) ? option_max_tenuring_threshold : -1,
         .most_young = option_max_new_size ? MIN(option_max_new_size, maximum / 2) : maximum / 3};
     return NULL;
 }

@@ -10,6 +10,7 @@ extern struct sizing {
     size_t first;      /* how much to allocate before the first cycle, and at least */
     size_t young;      /* -Xmn, or 0 to let the collector choose */
     size_t most_young; /* the bound on its choice */
+    int tenuring;      /* -XX:MaxTenuringThreshold, or -1 to let the collector choose */
 } sizing;
 
 char *sizing_init(void); /* NULL, or a complaint that the caller frees */

@@ -88,3 +88,10 @@ void verify_heap(const char *when) {
     vector_free(&v.stack);
     os_release(v.visited, VISITED_BYTES);
 }
+
+void verify_running_heap(const char *when) {
+    if (!option_verify_heap) return;
+    gc_embedder->stop_world(NULL);
+    verify_heap(when);
+    gc_embedder->start_world(NULL);
+}

@@ -6,4 +6,7 @@
  * stopped. `when` completes "the heap is damaged ...". */
 void verify_heap(const char *when);
 
+/* The same, from the thread of a concurrent cycle. It stops the world meanwhile. */
+void verify_running_heap(const char *when);
+
 #endif

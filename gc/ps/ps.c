@@ -197,7 +197,8 @@ static void collect_young(const struct request *request) {
     struct snapshot before = take_snapshot();
     size_t old_before = space_used(&ps_heap.old);
     report_cycle_begin(false, request->cause);
-    ps_scavenge(policy.tenuring_age);
+    ps_scavenge(sizing.tenuring < 0 ? policy.tenuring_age
+                                    : MIN(policy.tenuring_age, (unsigned)sizing.tenuring));
 
     size_t old = space_used(&ps_heap.old);
     policy.promotion = old - old_before;

@@ -72,11 +72,38 @@ static void store_primitive(struct compilation *c, enum type type, struct item *
         x86_op(&c->a, reg >= XMM0 ? X_FSTORE | precision_of(v->kind) : opcode, reg, at);
 }
 
+static void store_guarded(struct compilation *c, struct item *holder, struct operand at,
+                          struct item *v) {
+    struct assembler *a = &c->a;
+    int32_t mutator = offsetof(struct thread, mutator);
+    bool stores_null = is_null(v);
+    if (!stores_null) item_operand(c, v); /* so that both paths start from one state */
+    check_null_at(c, holder, at);
+    x86_op(a, X_LOAD, SCRATCH, at);
+    x86_op(a, X_CMP, SCRATCH, at_offset(THREAD, mutator + gc.guard));
+    struct label *slow = jump_ahead(c, CC_ABOVE_EQUAL);
+    access_encode(c, SCRATCH, v);
+    x86_op(a, X_STORE, SCRATCH, at);
+    if (gc.card_shift && !stores_null) {
+        x86_op(a, X_LEA | X_WIDE, SCRATCH, at);
+        x86_immediate(a, X_SHR | X_WIDE, in_register(SCRATCH), gc.card_shift);
+        x86_op(a, X_ADD | X_WIDE, SCRATCH, at_offset(THREAD, mutator + gc.cards));
+        x86_immediate(a, X_STORE8_IMMEDIATE, at_offset(SCRATCH, 0), gc.card_dirty);
+    }
+    struct bookmark path = slow_begin(c, slow);
+    x86_op(a, X_LEA | X_WIDE, SCRATCH, at);
+    site_call_collector(c, gc.fast.try_store,
+                        ARGUMENTS(*holder, item_of_register(KIND_LONG, SCRATCH), *v));
+    slow_end(c, path, NO_REGISTER);
+}
+
 void access_store(struct compilation *c, enum type type, struct item *holder, struct operand at,
                   struct item *v) {
     if (type == TYPE_REF && baseline_stubs.barrier == GC_BARRIER_CALL) {
         null_check(c, holder);
         store_by_call(c, holder, at, v);
+    } else if (type == TYPE_REF && baseline_stubs.barrier == GC_BARRIER_GUARDED) {
+        store_guarded(c, holder, at, v);
     } else if (type != TYPE_REF || is_null(v)) {
         store_primitive(c, type, holder, at, v);
     } else {

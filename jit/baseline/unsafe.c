@@ -113,8 +113,8 @@ static void swap(struct compilation *c, const struct request *r, bool gives_foun
     if (r->type != TYPE_REF)
         swap_number(c, r, gives_found);
     else
-        (baseline_stubs.barrier == GC_BARRIER_CALL ? swap_by_call : swap_reference)(c, r,
-                                                                                    gives_found);
+        (baseline_stubs.barrier > GC_BARRIER_CARD ? swap_by_call : swap_reference)(c, r,
+                                                                                   gives_found);
 }
 
 static void update(struct compilation *c, const struct request *r, uint32_t opcode) {

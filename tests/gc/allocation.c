@@ -52,6 +52,17 @@ void follow_the_declared_shapes(struct toy_thread *t) {
         EXPECT(*card == gc.card_dirty);
     }
 
+    if (gc.barrier == GC_BARRIER_GUARDED) {
+        gc_collect(&t->mutator, "Test"); /* so none is in progress */
+        struct object *array = toy_new_refs(t, 1000);
+        uint8_t *card = *(uint8_t **)(t->mutator.state + gc.cards) +
+                        ((uintptr_t)toy_slot(array, 900) >> gc.card_shift);
+        EXPECT(ref_encode(array) < *(uint32_t *)(t->mutator.state + gc.guard));
+        EXPECT(*card != gc.card_dirty);
+        toy_set(t, array, 900, array);
+        EXPECT(*card == gc.card_dirty);
+    }
+
     size_t length = (size_t)(gc.bitcode_end - gc.bitcode);
     char *name = xformat("gc_fast_%s_try_store", gc.name);
     EXPECT(memcmp(gc.bitcode, "BC\xc0\xde", 4) == 0 &&

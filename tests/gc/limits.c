@@ -69,7 +69,8 @@ void grow_and_shrink(struct toy_thread *t) {
     struct gc_statistics full = gc_statistics();
     EXPECT(full.used >= 160 * MB && full.used <= full.committed && full.committed <= full.maximum);
     EXPECT(full.side_bytes > MB && full.side_bytes < full.maximum / 16);
-    EXPECT(full.full_cycles > 0 && full.pauses <= full.cycles && full.pause_nanos > 0);
+    EXPECT(full.pauses <= full.cycles);
+    EXPECT(full.handshakes || (full.full_cycles > 0 && full.pause_nanos > 0));
 
     t->roots[0] = NULL;
     gc_collect(&t->mutator, "Test");

@@ -12,7 +12,7 @@
 
 enum { TIME_LIMIT_SECONDS = 120 };
 
-enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER, MARK_SWEEP };
+enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER, MARK_SWEEP, ON_THE_FLY };
 
 struct test {
     const char *name;
@@ -24,6 +24,7 @@ struct test {
 };
 
 #define VERIFIED(heap) "+VerifyHeap MaxHeapSize=" heap
+#define DELAYED(seed) VERIFIED("16m GCStress=64k GCDelaySeed=" seed)
 
 static const struct test tests[] = {
     {"every size", allocate_every_size, VERIFIED("64m"), .needs = NOTHING},
@@ -72,8 +73,25 @@ static const struct test tests[] = {
     {"fragmentation", allocate_among_fragments, .flags = VERIFIED("32m")},
     {"stress interval", count_stress_cycles, .flags = "MaxHeapSize=32m GCStress=64k"},
     {"log", collect_once, "MaxHeapSize=32m",
-     .output = "^\\[[0-9.]+s]\\[info]\\[gc] GC\\(0\\) Pause Full \\(System.gc\\(\\)\\) "
-               "[23]M->0M\\(32M\\) [0-9]+\\.[0-9]{3}ms$"},
+     .output =
+         "^\\[[0-9.]+s]\\[info]\\[gc] GC\\(0\\) (Pause|Concurrent) Full \\(System.gc\\(\\)\\) "
+         "[23]M->0M\\(32M\\) [0-9]+\\.[0-9]{3}ms$"},
+    {"graph, aging", mutate_one_graph, VERIFIED("24m NewSize=1m MaxTenuringThreshold=2"),
+     .needs = BARRIER},
+    {"graph, no generations", mutate_one_graph, VERIFIED("24m -Generational"), .needs = ON_THE_FLY},
+    {"graph, small cards", mutate_small_graph, VERIFIED("8m NewSize=256k CardSize=16"),
+     .needs = ON_THE_FLY},
+    {"graph, large cards", mutate_small_graph, VERIFIED("8m NewSize=256k CardSize=4096"),
+     .needs = ON_THE_FLY},
+    {"races", race_the_collector, DELAYED("1"), .needs = ON_THE_FLY},
+    {"races, aging", race_the_collector, DELAYED("2 MaxTenuringThreshold=1 CardSize=16"),
+     .needs = ON_THE_FLY},
+    {"races, no generations", race_the_collector, DELAYED("3 -Generational"), .needs = ON_THE_FLY},
+    {"held in a handshake", run_past_a_held_thread, "MaxHeapSize=256m", .needs = ON_THE_FLY},
+    {"tenuring threshold", promote_at_the_threshold,
+     "MaxHeapSize=64m NewSize=1m MaxTenuringThreshold=3", .needs = ON_THE_FLY},
+    {"stalls", outrun_the_collector, "MaxHeapSize=8m", ON_THE_FLY,
+     .output = "Allocation Stall [0-9.]+ms$"},
     {"traversal orders", record_every_order, "InitialHeapSize=32m", .needs = MARK_SWEEP},
     {"replay tracing", mark_exactly,
      VERIFIED("32m InitialHeapSize=32m +ReplayTracing MarkState=header"), MARK_SWEEP,
@@ -109,6 +127,13 @@ static const char *const refusals[][2] = {
     {"MarkOrder=depth", "takes one of: node edge"},
     {"Scan=by-guessing", "header3 specialized header3-specialized$"},
     {"Layout=declarations", "did you mean -XX:Layout=declaration"},
+    {"MaxTenuringThreshold=17", "at most 16"},
+    {"CardSize=64", "CardSize needs -XX:GC=otf"},
+    {"GC=otf CardSize=8", "power of two from 16 to 4096"},
+    {"GC=otf CardSize=48", "power of two from 16 to 4096"},
+    {"GC=otf CardSize=8k", "power of two from 16 to 4096"},
+    {"GC=otf -Generational NewSize=1m", "no use for -Xmn"},
+    {"GC=otf Layout=bidirectional", "cannot use -XX:Layout=bidirectional"},
     {"GC=ms Sweep=concurrently", "takes one of: lazy eager"},
     {"GC=ms PrefetchDistance=65", "between 0 and 64"},
 };
@@ -116,6 +141,7 @@ static const char *const refusals[][2] = {
 static bool applies(const struct test *test) {
     bool collects = strcmp(gc.name, "nogc") != 0;
     if (test->needs == MARK_SWEEP) return strcmp(gc.name, "ms") == 0;
+    if (test->needs == ON_THE_FLY) return strcmp(gc.name, "otf") == 0;
     if (test->needs == BARRIER) return gc.barrier != GC_BARRIER_NONE;
     return test->needs == NOTHING || collects == (test->needs == COLLECTION);
 }
@@ -226,17 +252,19 @@ static void test_designs(void) {
 }
 
 static void add_collector(const char *collector, const char *filter) {
+    if (strcmp(collector, filter) == 0) filter = "";
     CU_pSuite suite = CU_add_suite(collector, NULL, NULL);
     char output[256];
     for (const struct test *test = tests; test < tests + COUNT_OF(tests); test++) {
         struct test probe = {.flags = "", .needs = test->needs};
         bool wanted = run_forked(&probe, collector, output, sizeof output);
+        wanted &= strcmp(collector, "otf") != 0 || !strstr(test->flags, "bidirectional");
         CHECK(!*output, "cannot start %s: %s", collector, output);
         if (wanted && strstr(test->name, filter)) CU_add_test(suite, test->name, run_current_test);
     }
 }
 
-/* An argument selects the scenarios whose names contain it. */
+/* An argument selects the scenarios whose names contain it, or all those of one collector. */
 int main(int argc, char **argv) {
     if (CU_initialize_registry() != CUE_SUCCESS) return EXIT_FAILURE;
     CU_pSuite common = CU_add_suite("common", NULL, NULL);

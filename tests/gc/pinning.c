@@ -45,7 +45,8 @@ static void pin_or_allocate(struct toy_thread *t) {
 
 void pin_among_allocators(struct toy_thread *t) {
     toy_run(t, PINNERS + ALLOCATORS, pin_or_allocate);
-    EXPECT(gc_statistics().full_cycles >= 10 * ALLOCATORS);
+    /* One concurrent cycle serves all who asked before it began. */
+    EXPECT(gc_statistics().full_cycles >= (gc_statistics().pauses ? 10 * ALLOCATORS : 10));
 }
 
 static void end_with_a_pin(struct toy_thread *t) {

@@ -26,10 +26,16 @@ static struct object *referent(struct toy_thread *t, unsigned root) {
 
 static void collect_fully(struct toy_thread *t) { gc_collect(&t->mutator, "Test"); }
 
-/* Under a generational collector, this is a young cycle. */
-static void collect_by_allocating(struct toy_thread *t) {
-    for (uint64_t cycles = gc_statistics().cycles; gc_statistics().cycles == cycles;)
+/* Under a generational collector, this is a young cycle. If that is concurrent, the thread waits
+ * once it has begun, or the next could be due in the middle of a test. */
+void collect_by_allocating(struct toy_thread *t) {
+    struct gc_statistics before = gc_statistics(), now = before;
+    for (; now.cycles == before.cycles && now.handshakes == before.handshakes;
+         now = gc_statistics())
         toy_churn(t, KB);
+    toy_block(t);
+    gc_await_cycle(before.cycles + 1);
+    toy_unblock(t);
 }
 
 static void under_both_cycles(struct toy_thread *t,

@@ -12,6 +12,10 @@ typedef void scenario_fn(struct toy_thread *t);
 scenario_fn allocate_every_size, follow_the_declared_shapes, copy_overlapping_slots,
     allocate_longest_array, run_a_thousand_threads;
 
+/* concurrency.c */
+scenario_fn race_the_collector, run_past_a_held_thread, promote_at_the_threshold,
+    outrun_the_collector;
+
 /* graphs.c */
 scenario_fn mutate_one_graph, mutate_small_graph, mutate_four_graphs, keep_long_list,
     miss_a_barrier, keep_wild_root;
@@ -29,7 +33,7 @@ scenario_fn pin_among_allocators, allocate_while_pinned;
 
 /* references.c */
 scenario_fn clear_weak_references, clear_soft_references, clear_soft_before_exhaustion,
-    finalize_in_order, clear_many_references;
+    finalize_in_order, clear_many_references, collect_by_allocating;
 
 void test_layout(void); /* layout.c: an ordinary CUnit test */
 

@@ -1,5 +1,4 @@
-/* The toy embedder. Threads poll for a pause when they allocate; one lock guards all their state.
- */
+/* The toy embedder. Threads poll when they allocate; one lock guards all their state. */
 #include "tests/gc/toy.h"
 
 #include "base/options.h"
@@ -16,45 +15,141 @@ struct object *toy_globals[TOY_GLOBALS], *toy_weak_roots[TOY_GLOBALS], *toy_pend
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t all_stopped = PTHREAD_COND_INITIALIZER, restarted = PTHREAD_COND_INITIALIZER;
+static pthread_cond_t answered = PTHREAD_COND_INITIALIZER, released = PTHREAD_COND_INITIALIZER;
 static unsigned running;
 static _Atomic bool stopping;
+
+/* Held for a whole pause or handshake, and to attach or detach. */
+static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
+static struct toy_thread *threads;
+
+static struct question {
+    gc_handshake_fn *fn;
+    void *argument;
+    unsigned unanswered;
+} question;
+
+void (*toy_in_handshake)(struct toy_thread *t);
 
 static struct gc_reference_fields reference_fields;
 static const struct gc_type *pair, *wide, *refs, *bytes, *described, *shapes[TOY_SHAPES];
 static const struct gc_type *references[GC_PHANTOM_REFERENCE + 1], *patterns[TOY_PATTERNS];
 
-static void block(UNUSED struct gc_mutator *m) {
+/* ---- Pauses and handshakes ---- */
+
+static void block(struct gc_mutator *m) {
+    if (!m) return;
+    struct toy_thread *t = (struct toy_thread *)m;
     pthread_mutex_lock(&lock);
+    t->is_running = false;
     if (--running == 0) pthread_cond_signal(&all_stopped);
+    if (t->is_asked) pthread_cond_signal(&answered);
     pthread_mutex_unlock(&lock);
 }
 
-static void unblock(UNUSED struct gc_mutator *m) {
+static void unblock(struct gc_mutator *m) {
+    if (!m) return;
+    struct toy_thread *t = (struct toy_thread *)m;
     pthread_mutex_lock(&lock);
-    while (stopping) pthread_cond_wait(&restarted, &lock);
+    while (stopping || t->is_claimed) pthread_cond_wait(stopping ? &restarted : &released, &lock);
+    t->is_running = true;
     running++;
     pthread_mutex_unlock(&lock);
 }
 
+/* As in the VM, no handshake is in progress during a pause. */
 static void stop_world(struct gc_mutator *m) {
     block(m);
+    pthread_mutex_lock(&list_lock);
     pthread_mutex_lock(&lock);
-    while (stopping) pthread_cond_wait(&restarted, &lock);
     stopping = true;
     while (running) pthread_cond_wait(&all_stopped, &lock);
     pthread_mutex_unlock(&lock);
 }
 
-static void start_world(UNUSED struct gc_mutator *m) {
+static void start_world(struct gc_mutator *m) {
     pthread_mutex_lock(&lock);
     stopping = false;
-    running++;
     pthread_cond_broadcast(&restarted);
     pthread_mutex_unlock(&lock);
+    unblock(m);
+    pthread_mutex_unlock(&list_lock);
+}
+
+static void answer_for(struct toy_thread *t) {
+    t->is_asked = false;
+    t->is_claimed = true;
+    pthread_mutex_unlock(&lock);
+    question.fn(&t->mutator, question.argument);
+    pthread_mutex_lock(&lock);
+    t->is_claimed = false;
+    question.unanswered--;
+    pthread_cond_broadcast(&released);
+}
+
+static struct toy_thread *find_blocked_and_asked(void) {
+    struct toy_thread *t = threads;
+    while (t && (t->is_running || !t->is_asked)) t = t->next;
+    return t;
+}
+
+static void handshake_all(struct gc_mutator *self, gc_handshake_fn *fn, void *argument) {
+    block(self);
+    pthread_mutex_lock(&list_lock);
+    pthread_mutex_lock(&lock);
+    question = (struct question){fn, argument, 0};
+    for (struct toy_thread *t = threads; t; t = t->next, question.unanswered++) t->is_asked = true;
+    while (question.unanswered) {
+        struct toy_thread *t = find_blocked_and_asked();
+        if (t) {
+            answer_for(t);
+        } else {
+            pthread_cond_wait(&answered, &lock);
+        }
+    }
+    pthread_mutex_unlock(&lock);
+    unblock(self);
+    pthread_mutex_unlock(&list_lock);
 }
 
 void toy_block(struct toy_thread *t) { block(&t->mutator); }
 void toy_unblock(struct toy_thread *t) { unblock(&t->mutator); }
+
+void toy_poll(struct toy_thread *t) {
+    if (unlikely(t->is_asked)) {
+        t->is_asked = false;
+        if (toy_in_handshake) toy_in_handshake(t);
+        question.fn(&t->mutator, question.argument);
+        pthread_mutex_lock(&lock);
+        if (--question.unanswered == 0) pthread_cond_signal(&answered);
+        pthread_mutex_unlock(&lock);
+    }
+    if (unlikely(stopping)) {
+        toy_block(t);
+        toy_unblock(t);
+    }
+}
+
+static void attach(struct toy_thread *t) {
+    pthread_mutex_lock(&list_lock);
+    toy_unblock(t);
+    gc_attach(&t->mutator);
+    t->next = threads;
+    threads = t;
+    pthread_mutex_unlock(&list_lock);
+}
+
+static void detach(struct toy_thread *t) {
+    toy_block(t);
+    pthread_mutex_lock(&list_lock);
+    gc_detach(&t->mutator);
+    struct toy_thread **link = &threads;
+    while (*link != t) link = &(*link)->next;
+    *link = t->next;
+    pthread_mutex_unlock(&list_lock);
+}
+
+/* ---- Roots and types ---- */
 
 static void visit_thread_roots(struct gc_mutator *m, struct gc_visitor *visitor) {
     for (size_t i = 0; i < TOY_ROOTS; i++)
@@ -71,9 +166,7 @@ static void visit_weak_roots(struct gc_visitor *visitor) {
 }
 
 static struct object *swap_pending_references(struct object *head) {
-    struct object *previous = toy_pending;
-    toy_pending = head;
-    return previous;
+    return __atomic_exchange_n(&toy_pending, head, __ATOMIC_SEQ_CST);
 }
 
 static const char *type_name(const struct gc_type *type) { return type == pair ? "pair" : "toy"; }
@@ -125,6 +218,7 @@ static void install_types(void) {
 
 char *toy_init(const char *flags) {
     static const struct gc_embedder embedder = {
+        .handshake_all = handshake_all,
         .stop_world = stop_world,
         .start_world = start_world,
         .block = block,
@@ -153,26 +247,24 @@ struct launch {
 
 static void *run_thread(void *argument) {
     struct launch *launch = argument;
-    toy_unblock(&launch->thread);
-    gc_attach(&launch->thread.mutator);
+    attach(&launch->thread);
     launch->body(&launch->thread);
-    gc_detach(&launch->thread.mutator);
-    toy_block(&launch->thread);
+    detach(&launch->thread);
     return NULL;
 }
 
-void toy_run(struct toy_thread *self, unsigned threads, void (*body)(struct toy_thread *)) {
-    struct launch *launches = xcalloc(threads, sizeof *launches);
+void toy_run(struct toy_thread *self, unsigned count, void (*body)(struct toy_thread *)) {
+    struct launch *launches = xcalloc(count, sizeof *launches);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, 256 * KB);
     if (self) toy_block(self);
-    for (unsigned i = 0; i < threads; i++) {
+    for (unsigned i = 0; i < count; i++) {
         launches[i] = (struct launch){.thread = {.index = i, .seed = i + 1}, .body = body};
         CHECK(pthread_create(&launches[i].id, &attributes, run_thread, &launches[i]) == 0,
               "cannot start thread %u", i);
     }
-    for (unsigned i = 0; i < threads; i++) pthread_join(launches[i].id, NULL);
+    for (unsigned i = 0; i < count; i++) pthread_join(launches[i].id, NULL);
     if (self) toy_unblock(self);
     free(launches);
 }
@@ -183,10 +275,7 @@ uint32_t toy_random(struct toy_thread *t, uint32_t bound) {
 }
 
 static struct object *allocate(struct toy_thread *t, const struct gc_type *type, size_t size) {
-    if (unlikely(stopping)) {
-        toy_block(t);
-        toy_unblock(t);
-    }
+    toy_poll(t);
     struct object *object = gc.fast.try_allocate(&t->mutator, size);
     if (!object) object = gc_allocate_slow(&t->mutator, size);
     if (!object) return NULL;

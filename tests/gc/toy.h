@@ -12,6 +12,11 @@ struct toy_thread {
     struct object *roots[TOY_ROOTS];
     unsigned index; /* among those started together */
     uint64_t seed;
+
+    /* toy.c's own. */
+    struct toy_thread *next;
+    bool is_running, is_claimed;
+    _Atomic bool is_asked;
 };
 
 extern struct object *toy_globals[TOY_GLOBALS], *toy_weak_roots[TOY_GLOBALS], *toy_pending;
@@ -20,8 +25,13 @@ extern struct object *toy_globals[TOY_GLOBALS], *toy_weak_roots[TOY_GLOBALS], *t
 char *toy_init(const char *flags);
 
 /* Runs so many attached threads to their end. `self` is NULL if the caller is not one. */
-void toy_run(struct toy_thread *self, unsigned threads, void (*body)(struct toy_thread *));
+void toy_run(struct toy_thread *self, unsigned count, void (*body)(struct toy_thread *));
 
+/* If set, a thread calls this in each handshake that it answers itself, before the collector's
+ * part. */
+extern void (*toy_in_handshake)(struct toy_thread *t);
+
+void toy_poll(struct toy_thread *t); /* every allocation does */
 void toy_block(struct toy_thread *t);
 void toy_unblock(struct toy_thread *t);
 uint32_t toy_random(struct toy_thread *t, uint32_t bound);

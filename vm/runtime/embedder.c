@@ -7,19 +7,24 @@
 #include "vm/runtime/roots.h"
 
 #include <limits.h>
+#include <pthread.h>
 
 /* The parts above the VM fill these in. */
 struct library library;
 struct compiler compiler;
 
-/* ---- Pending references. The collector adds during a pause; one Java thread takes. ---- */
+/* ---- Pending references. The collector adds, and one Java thread takes. ---- */
 
+static pthread_mutex_t pending_lock = PTHREAD_MUTEX_INITIALIZER; /* never held over a safepoint */
 static struct object *pending;
 static _Atomic uint32_t deliveries; /* a futex */
 
 static struct object *swap_pending_references(struct object *head) {
+    pthread_mutex_lock(&pending_lock);
     struct object *previous = pending;
     pending = head;
+    pthread_mutex_unlock(&pending_lock);
+    if (!head) return previous;
     deliveries++;
     os_futex_wake(&deliveries, INT_MAX);
     return previous;
@@ -28,16 +33,18 @@ static struct object *swap_pending_references(struct object *head) {
 bool heap_has_pending_references(void) { return pending != NULL; }
 
 handle heap_take_pending_references(struct thread *t) {
-    for (;;) { /* no pause may come between the read and the store */
+    for (;;) {
+        pthread_mutex_lock(&pending_lock);
         struct object *head = pending;
-        if (gc.fast.try_store_root(&t->mutator, &pending, NULL)) return handle_new(t, head);
+        bool taken = gc.fast.try_store_root(&t->mutator, &pending, NULL);
+        pthread_mutex_unlock(&pending_lock);
+        if (taken) return handle_new(t, head);
         gc_store_slow(&t->mutator, NULL, NULL);
     }
 }
 
 void heap_await_pending_references(struct thread *t) {
-    while (!pending) {
-        uint32_t seen = deliveries;
+    for (uint32_t seen = deliveries; !pending; seen = deliveries) {
         thread_become_safe(t);
         os_futex_wait(&deliveries, seen, OS_FOREVER);
         thread_become_running(t);

@@ -114,6 +114,11 @@ handle heap_load_weak(struct thread *t, handle object, ptrdiff_t offset) {
     return handle_new(t, gc.fast.read_weak(&t->mutator, heap_load_bare(*object, offset)));
 }
 
+bool heap_refers_to(struct thread *t, const struct object *reference, const struct object *object) {
+    struct object *referent = heap_load_bare(reference, library.reference.referent);
+    return referent == object || (!object && gc_is_lost(&t->mutator, referent));
+}
+
 void heap_store(struct thread *t, handle object, ptrdiff_t offset, handle value) {
     heap_may_move(t);
     while (!heap_try_store(t, *object, offset, deref(value)))

@@ -47,6 +47,9 @@ static inline handle heap_load(struct thread *t, handle object, ptrdiff_t offset
 
 handle heap_load_weak(struct thread *t, handle object, ptrdiff_t offset);
 
+/* As Reference.refersTo, which must not keep the referent alive. A leaf. */
+bool heap_refers_to(struct thread *t, const struct object *reference, const struct object *object);
+
 /* These may move objects, but never throw. heap_swap() is a compare-and-swap that returns what the
  * field held. */
 void heap_store(struct thread *t, handle object, ptrdiff_t offset, handle value);

@@ -107,11 +107,8 @@ static struct monitor *new_monitor(struct thread *t) {
 }
 
 void monitors_visit_weak(struct gc_visitor *visitor) {
-    for (uint32_t i = 0; i < table_used; i++) {
-        if (!table[i].object) continue;
-        gc_visit_root(visitor, &table[i].object);
-        if (!table[i].object) free_monitor(&table[i]);
-    }
+    for (uint32_t i = 0; i < table_used; i++)
+        if (gc_visit_root(visitor, &table[i].object)) free_monitor(&table[i]);
 }
 
 static void copy_header_state(struct monitor *m, uint32_t bits) {
@@ -245,7 +242,7 @@ uint32_t monitor_owner_id(const struct object *object) {
 
 /* The header must name it: one that is still being inflated does not. */
 static bool try_deflate(struct thread *t, struct monitor *m) {
-    struct object *object = gc.fast.read_weak(&t->mutator, m->object);
+    struct object *object = gc_read_weak_root(&t->mutator, m->object);
     if (!object || vm_bits(object) != bits_for(m) || !try_lock(m)) return false;
     if (!atomic_compare_exchange_strong(&m->sleepers, &(int32_t){0}, CLOSED)) {
         release(m);

@@ -62,7 +62,7 @@ void root_store(struct thread *t, struct object **root, handle value) {
 }
 
 handle root_load_weak(struct thread *t, struct object *const *root) {
-    return handle_new(t, gc.fast.read_weak(&t->mutator, *root));
+    return handle_new(t, gc_read_weak_root(&t->mutator, *root));
 }
 
 struct object **root_keep(struct thread *t, handle value) {
@@ -72,8 +72,11 @@ struct object **root_keep(struct thread *t, handle value) {
 }
 
 static void visit_chunk(struct root_chunk *chunk, struct gc_visitor *visitor) {
-    for (uint32_t i = 0; i < chunk->used; i++)
-        if (!((uintptr_t)chunk->cells[i] & FREE_TAG)) gc_visit_root(visitor, &chunk->cells[i]);
+    for (uint32_t i = 0; i < chunk->used; i++) {
+        struct object *object = __atomic_load_n(&chunk->cells[i], __ATOMIC_ACQUIRE);
+        if (object && !((uintptr_t)object & FREE_TAG))
+            gc_visit_root_as(visitor, &chunk->cells[i], object);
+    }
 }
 
 void roots_visit(bool weak, struct gc_visitor *visitor, unsigned part, unsigned parts) {

@@ -166,7 +166,7 @@ static bool are_equal(const struct object *a, const struct object *b) {
 static struct object *find(struct thread *t, const struct object *string, uint32_t hash) {
     for (size_t i = hash; capacity && table[i &= capacity - 1].root; i++) {
         if (table[i].hash != hash) continue;
-        struct object *other = gc.fast.read_weak(&t->mutator, *table[i].root);
+        struct object *other = gc_read_weak_root(&t->mutator, *table[i].root);
         if (other && are_equal(string, other)) return other;
     }
     return NULL;

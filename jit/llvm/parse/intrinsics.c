@@ -67,6 +67,18 @@ static bool identity_hash(const struct expansion *e) {
         e, ir_binary(g, IR_USHR, ir_binary(g, IR_MUL, bits, ir_int(g, HASH_SPREAD)), ir_int(g, 1)));
 }
 
+/* Whether a referent is as good as null may be for the collector to say. */
+static bool refers_to(const struct expansion *e) {
+    struct graph *g = e->g;
+    if (!gc.weak_reads_are_plain) {
+        if (!may_speculate(e) || is_null(e->in[1])) return false;
+        expect_not_null(e, e->in[1]);
+    }
+    return give(e, ir_binary(g, IR_EQUAL, e->in[1],
+                             load_raw(e->p, e->in[0], library.reference.referent, TYPE_REF,
+                                      memory_order_acquire)));
+}
+
 static struct class *primitive_array_class(const struct expansion *e, const struct node *array) {
     struct class *k = facts_type(e->g, array).class;
     return k && class_is_array(k) && class_is_primitive(k->component) ? k : NULL;
@@ -211,7 +223,7 @@ static bool unsafe_access(const struct expansion *e) {
     enum intrinsic_id id = e->intrinsic->id;
     if (e->intrinsic->type == TYPE_REF) {
         if (!may_speculate(e) || (id != INTRINSIC_UNSAFE_GET && gc.barrier == GC_BARRIER_CALL) ||
-            (!gc.weak_reads_are_plain && may_be_referent(e)))
+            (id == INTRINSIC_UNSAFE_GET && !gc.weak_reads_are_plain && may_be_referent(e)))
             return false;
         expect_not_null(e, in[1]);
     }
@@ -270,10 +282,7 @@ bool expand_intrinsic(struct parser *p, struct call *call, struct method *target
             e,
             has_bits(g, ir_metadata(g, mirrored(e, 0), offsetof(struct class, access), TYPE_CHAR),
                      ACC_INTERFACE));
-    case INTRINSIC_REFERS_TO:
-        return give(e, ir_binary(g, IR_EQUAL, in[1],
-                                 load_raw(p, in[0], library.reference.referent, TYPE_REF,
-                                          memory_order_acquire)));
+    case INTRINSIC_REFERS_TO: return refers_to(e);
     case INTRINSIC_REACHABILITY_FENCE: return simple_effect(e, IR_KEEP, 1);
     case INTRINSIC_SPIN_WAIT: return simple_effect(e, IR_PAUSE, 0);
     case INTRINSIC_UNSAFE_FENCE: return simple_effect(e, IR_FENCE, 0);

@@ -1,0 +1,260 @@
+/* The lists of spans, the colour toggle, and the sweep (Figures 2 and 5).
+ *
+ * The sweep reads no object. It works on the maps a word at a time, and leaves it to each thread
+ * to find the free cells of a block among the survivors. */
+#include "gc/otf/colours.h"
+
+#include "gc/common/pacing.h"
+#include "gc/common/scan.h"
+#include "gc/common/space.h"
+#include "gc/common/stress.h"
+#include "gc/common/sweep.h"
+#include "gc/otf/cards.h"
+#include "gc/otf/otf.h"
+
+#include <string.h>
+
+#define MAP_BYTES live_map_bytes_for(32 * GB)
+
+enum {
+    SPANS_PER_BATCH = 32, /* for each time that the sweep holds the allocator's lock */
+    WORDS_PER_PAGE = OS_PAGE / LIVE_MAP_WORD_BYTES,
+};
+
+uint64_t *colours_survivors, *colours_aging;
+static uint8_t *ages; /* by compressed reference: the cycles that an aging object has survived */
+
+typedef VECTOR(char *) span_list;
+static span_list taken;                   /* since the toggle; guarded by the allocator's lock */
+static span_list awaiting, filled, spare; /* the collector's own */
+
+static _Atomic uint64_t unused_cells, unused_bytes; /* in the blocks that threads have given up */
+static size_t survivor_bytes;
+static uint64_t toggled_at;
+
+static size_t word_of(const void *address) { return (uintptr_t)address / LIVE_MAP_WORD_BYTES; }
+
+/* Only the first word of a large object's can have a bit that matters. */
+static size_t end_word_of(struct span span) {
+    return span.size_class == CLASS_LARGE ? word_of(span.start) + 1 : word_of(span.end);
+}
+
+static size_t cell_bytes_of(struct span span) {
+    return span.size_class == CLASS_LARGE ? (size_t)(span.end - span.start)
+                                          : class_cell_bytes(span.size_class);
+}
+
+/* Create, in Figure 1. The free cells of a queued block are yellow already. */
+static void note_taken(struct span span, bool fresh) {
+    size_t first = word_of(span.start);
+    if (fresh) memset(&live_map[first], 0xff, (end_word_of(span) - first) * sizeof *live_map);
+    vector_push(&taken, span.start);
+}
+
+bool colours_init(void) {
+    if (!blocks_init(note_taken) || !live_map_init()) return false;
+    colours_survivors = space_reserve_table(MAP_BYTES);
+    sweep_design = (struct sweep_design){.marks = colours_survivors};
+    if (!otf_design.threshold) return colours_survivors;
+    colours_aging = space_reserve_table(MAP_BYTES);
+    ages = os_reserve(32 * GB / OBJECT_ALIGNMENT);
+    return colours_survivors && colours_aging && ages;
+}
+
+size_t colours_side_bytes(void) {
+    size_t extent = pages_peak_extent(), map = live_map_bytes_for(extent);
+    size_t lists = taken.capacity + awaiting.capacity + filled.capacity + spare.capacity;
+    return (2 * map) + (ages ? map + (extent / OBJECT_ALIGNMENT) : 0) + (lists * sizeof(char *));
+}
+
+/* ---- Changing colours ---- */
+
+/* It writes no word of a fresh span, which a thread may be making yellow. */
+void colours_whiten_old(void) {
+    struct span heap = pages_extent();
+    for (size_t word = word_of(heap.start); word < word_of(heap.end); word++)
+        if (colours_survivors[word]) live_map[word] &= ~colours_survivors[word];
+}
+
+void colours_toggle(void) {
+    span_list empty = awaiting;
+    blocks_lock();
+    blocks_forget_leftovers();
+    awaiting = taken;
+    taken = empty;
+    blocks_unlock();
+}
+
+void colours_abandon(struct mutator *m) {
+    const struct blocks_mutator *t = (struct blocks_mutator *)m;
+    struct amount unused = {0};
+    for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
+        const char *from = t->runs[size_class].cursor;
+        const char *end = (char *)ref_decode(t->sweep_states[size_class]);
+        if (from == end) continue;
+        size_t cell = class_cell_bytes(size_class), count = (size_t)(end - from) / cell;
+        for (size_t word = word_of(from); word <= word_of(end - 1); word++) {
+            unsigned skipped = word == word_of(from) ? live_map_bit(from) : 0;
+            count -= (size_t)__builtin_popcountll(colours_survivors[word] >> skipped);
+        }
+        unused.objects += count;
+        unused.bytes += count * cell;
+    }
+    unused_cells += unused.objects;
+    unused_bytes += unused.bytes;
+    blocks_abandon(m);
+}
+
+uint64_t colours_toggled_at(void) { return toggled_at; }
+
+void colours_whiten_young(void) {
+    toggled_at = blocks_allocated();
+    for (size_t i = 0; i < awaiting.count; i++) {
+        struct span span = pages_span_at(awaiting.at[i]);
+        for (size_t word = word_of(span.start), end = end_word_of(span); word < end; word++)
+            live_map[word] &= colours_survivors[word];
+    }
+}
+
+void colours_blacken(struct object *object) {
+    if (live_map_test_in(colours_survivors, object)) return;
+    uint64_t *word = &colours_survivors[word_of(object)];
+    __atomic_store_n(word, *word | (uint64_t)1 << live_map_bit(object), __ATOMIC_RELAXED);
+    survivor_bytes += scan_size(object);
+}
+
+/* ---- The sweep ---- */
+
+struct sweep {
+    bool full, frugal;
+    bool is_whole; /* it visits every span */
+    size_t words;  /* of each map, so far */
+    struct sweep_totals totals;
+};
+
+/* While the object was young, its cards were cleared unread. */
+static void promote(struct object *object) {
+    if (scan_pattern_of(object->type) > SCAN_PRIMITIVE_ARRAY)
+        otf_cards_mark(object, (char *)object + scan_size(object));
+}
+
+/* Is given a word's young survivors, and returns those that stay young. */
+static uint64_t age(size_t word, uint64_t young) {
+    uint64_t staying = 0;
+    for (; young; young &= young - 1) {
+        uint64_t bit = young & -young;
+        uint32_t reference = (uint32_t)(word * 64) + (uint32_t)__builtin_ctzll(young);
+        unsigned before = colours_aging[word] & bit ? ages[reference] : 0;
+        if (before < otf_design.threshold) {
+            ages[reference] = (uint8_t)(before + 1);
+            staying |= bit;
+        } else {
+            promote(ref_decode(reference));
+        }
+    }
+    return colours_aging[word] = staying;
+}
+
+struct counts {
+    size_t before, kept, traced; /* survivors of the last cycle, of this one, and those it marked */
+};
+
+/* A thread may be allocating in the span, and take a cell as soon as that is no survivor. So the
+ * cell turns yellow first. */
+ALWAYS_INLINE uint64_t sweep_word(struct counts *counts, size_t word, bool was_whitened,
+                                  bool full) {
+    uint64_t before = colours_survivors[word];
+    uint64_t kept = was_whitened ? live_map[word] : live_map[word] & before;
+    uint64_t young = kept & (colours_aging ? ~before | colours_aging[word] : ~before);
+    uint64_t traced = full ? kept : young;
+    __atomic_store_n(&live_map[word], colours_aging ? ~age(word, young) : UINT64_MAX,
+                     __ATOMIC_RELAXED);
+    __atomic_store_n(&colours_survivors[word], kept, __ATOMIC_RELEASE);
+    counts->before += (size_t)__builtin_popcountll(before);
+    counts->kept += (size_t)__builtin_popcountll(kept);
+    counts->traced += (size_t)__builtin_popcountll(traced);
+    return traced;
+}
+
+static void add(struct amount *amount, size_t objects, size_t cell) {
+    amount->objects += objects;
+    amount->bytes += objects * cell;
+}
+
+/* Returns the number of survivors. */
+static size_t sweep_span(struct sweep *s, struct span span, bool was_whitened) {
+    struct counts counts = {0};
+    size_t first = word_of(span.start), end = end_word_of(span);
+    for (size_t page = first; page < end; page += WORDS_PER_PAGE) {
+        uint64_t traced = 0;
+        for (size_t word = page; word < MIN(page + WORDS_PER_PAGE, end); word++)
+            traced |= sweep_word(&counts, word, was_whitened, s->full);
+        s->totals.pages += traced != 0;
+    }
+    size_t cell = cell_bytes_of(span);
+    size_t in_use = was_whitened ? (size_t)(span.end - span.start) / cell : counts.before;
+    add(&s->totals.freed, in_use - counts.kept, cell);
+    add(&s->totals.traced, counts.traced, cell);
+    survivor_bytes += (s->is_whole ? counts.kept : counts.kept - counts.before) * cell;
+    s->words += end - first;
+    return counts.kept;
+}
+
+/* Frees or queues the spans, which no thread holds, and empties the list. */
+static void sweep_and_release(struct sweep *s, span_list *list, bool was_whitened) {
+    while (list->count) {
+        struct span spans[SPANS_PER_BATCH];
+        size_t kept[SPANS_PER_BATCH], count = MIN(list->count, SPANS_PER_BATCH);
+        for (size_t i = 0; i < count; i++) {
+            spans[i] = pages_span_at(vector_pop(list));
+            kept[i] = sweep_span(s, spans[i], was_whitened);
+        }
+        if (stress_delays()) stress_delay_briefly();
+        blocks_lock();
+        for (size_t i = 0; i < count; i++) {
+            if (!kept[i]) {
+                pages_free(spans[i]);
+            } else if (!blocks_queue(spans[i], kept[i], s->frugal)) {
+                vector_push(&filled, spans[i].start);
+            }
+        }
+        blocks_unlock();
+        pacing_made_room();
+    }
+}
+
+static void add_to_spare(char *block) { vector_push(&spare, block); }
+
+/* The spans that threads have taken since the toggle may hold dead survivors too. */
+static void sweep_whole_heap(struct sweep *s) {
+    span_list in_use = {0}, empty = spare;
+    spare = filled;
+    filled = empty;
+    blocks_lock();
+    blocks_unqueue_all(add_to_spare);
+    for (size_t i = 0; i < taken.count; i++) vector_push(&in_use, taken.at[i]);
+    blocks_unlock();
+
+    survivor_bytes = 0;
+    sweep_and_release(s, &awaiting, true);
+    sweep_and_release(s, &spare, false);
+    for (size_t i = 0; i < in_use.count; i++) sweep_span(s, pages_span_at(in_use.at[i]), false);
+    vector_free(&in_use);
+}
+
+/* With no aging, a partial cycle can have changed only the spans that were taken before it. */
+struct sweep_totals colours_sweep(bool full, bool frugal) {
+    struct sweep s = {.full = full, .frugal = frugal, .is_whole = full || otf_design.threshold};
+    if (s.is_whole) {
+        sweep_whole_heap(&s);
+    } else {
+        sweep_and_release(&s, &awaiting, true);
+    }
+    struct amount *freed = &s.totals.freed;
+    uint64_t cells = atomic_exchange(&unused_cells, 0), bytes = atomic_exchange(&unused_bytes, 0);
+    *freed = (struct amount){freed->objects - MIN(cells, freed->objects),
+                             freed->bytes - MIN(bytes, freed->bytes)};
+    s.totals.pages += align_up(s.words * sizeof *live_map, OS_PAGE) / OS_PAGE * (ages ? 3 : 2);
+    s.totals.survivors = survivor_bytes;
+    return s.totals;
+}
