@@ -77,7 +77,7 @@ def tests(folder: Path) -> list[Test]:
         Test("lint/layering", check_layering),
         Test("lint/javac-warnings", check_java),
         Test("lint/shellcheck", partial(run_linter, "shellcheck", *SCRIPTS)),
-        Test("lint/flake8", partial(run_linter, "flake8", *PYTHON, "bench")),
+        Test("lint/flake8", partial(run_linter, "flake8", *PYTHON, "bench", "tests/programs")),
         Test("lint/mypy", partial(run_linter, "mypy", *PYTHON)),
     ]
 
