@@ -36,7 +36,7 @@ class Script(apps.Workload):
 
 
 def compare(app: apps.App, vm: list[str]) -> str:
-    """Returns a row of the table. The logs show that the script did use Winnow, and how far its code got."""
+    """Returns a row of the table. The logs show that Winnow ran, and how far its code got."""
     with apps.workload(app, 1, Script) as work:
         work.run(REFERENCE)
         ours = work.run([*vm, f"-Xlog:jit+compilation:file={work.scratch}/%p.log:none"])
