@@ -13,12 +13,19 @@ struct junction {
     bool changed;
 };
 
+/* What all copies of an instruction must agree on. A depth counts from one, and 0 is unknown. */
+struct source {
+    uint32_t depth;        /* of the operand stack before it */
+    uint32_t return_depth; /* with which the subroutine that starts here returns */
+    uint32_t subroutine;   /* the one that returns here */
+};
+
 struct inference {
     struct verifier *verifier;
     const uint8_t *original;     /* the bytecode as the file has it */
     struct junction **junctions; /* by bci; NULL until one is reached */
     uint32_t first_changed;
-    uint32_t *entry_depths; /* by the original bci of a subroutine; 0 until it is called */
+    struct source *sources; /* by original bci, if there are subroutines */
 };
 
 /* ---- Merging ---- */
@@ -82,31 +89,50 @@ static void reach_handlers(struct inference *s, bool this_was_uninitialized) {
 
 /* ---- Subroutines ---- */
 
+static void agree_on_depth(struct verifier *v, uint32_t *known, uint32_t depth) {
+    if (*known) check_depths(v, *known - 1, depth);
+    *known = depth + 1;
+}
+
 static void call_subroutine(struct inference *s, const struct instruction *jsr) {
     struct verifier *v = s->verifier;
     frame_push(v, (struct vtype){.item = ITEM_RETURN_ADDRESS, .bci = jsr->next});
-    uint32_t *depth = &s->entry_depths[jsr->operand];
-    if (*depth) check_depths(v, *depth, v->frame.depth);
-    *depth = v->frame.depth;
+    s->sources[jsr->next].subroutine = (uint32_t)jsr->operand;
 }
 
-static void check_return(struct verifier *v, uint32_t local, uint32_t target) {
+static void check_return(struct inference *s, uint32_t local, uint32_t target) {
+    struct verifier *v = s->verifier;
     struct vtype found = frame_local(&v->frame, local);
     if (found.item != ITEM_RETURN_ADDRESS || found.bci != v->code.original_bci[target])
         verifier_fail(v, VERIFY_ERROR, "Local %u does not hold this subroutine's return address",
                       local);
+    agree_on_depth(v, &s->sources[s->sources[found.bci].subroutine].return_depth, v->frame.depth);
+}
+
+/* In the JVMS a ret leads to the instruction after each jsr to its subroutine, even a jsr that can
+ * never run because it follows a call that does not return. */
+static void check_all_returns(struct inference *s) {
+    struct verifier *v = s->verifier;
+    for (v->bci = 0; v->bci < v->code.length;) {
+        struct instruction in = instruction_at(s->original, v->code.original_bci[v->bci]);
+        uint32_t depth = in.opcode == OP_JSR ? s->sources[in.operand].return_depth : 0;
+        if (depth) agree_on_depth(v, &s->sources[in.next].depth, depth - 1);
+        v->bci = instruction_at(v->code.bytecode, v->bci).next;
+    }
 }
 
 /* The inliner throws null where control has nowhere to go; see vm/bytecode/subroutines.c. */
 static void apply_inlined(struct inference *s, const struct instruction *in) {
     struct verifier *v = s->verifier;
     struct instruction source = instruction_at(s->original, v->code.original_bci[in->bci]);
+    if (in->bci == 0 || v->code.original_bci[in->bci - 1] != source.bci) /* the first it became */
+        agree_on_depth(v, &s->sources[source.bci].depth, v->frame.depth);
     if (in->opcode == OP_ATHROW && source.opcode != OP_ATHROW)
         verifier_fail(v, VERIFY_ERROR, "%s",
                       source.opcode == OP_RET ? "Illegal return from a subroutine"
                                               : "Control falls off the end of the code");
     if (in->opcode == OP_GOTO && source.opcode == OP_RET)
-        check_return(v, source.operand, in->operand);
+        check_return(s, source.operand, in->operand);
     if (in->opcode == OP_ACONST_NULL && source.opcode == OP_JSR)
         call_subroutine(s, &source);
     else
@@ -173,7 +199,7 @@ void verify_by_inference(struct verifier *v, bool has_subroutines) {
     struct inference s = {.verifier = v, .original = v->code.bytecode};
     check_all_operands(v);
     if (has_subroutines) {
-        s.entry_depths = VERIFIER_NEW(v, uint32_t, v->code.length);
+        s.sources = VERIFIER_NEW(v, struct source, v->code.length + 1);
         switch_to_inlined_body(v);
     }
     frame_enter_method(v);
@@ -188,4 +214,5 @@ void verify_by_inference(struct verifier *v, bool has_subroutines) {
             infer_stretch(&s, bci);
         }
     }
+    if (has_subroutines) check_all_returns(&s);
 }

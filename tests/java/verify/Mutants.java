@@ -161,6 +161,8 @@ public class Mutants {
         int last = args.length > 1 ? Integer.parseInt(args[1]) : 3000;
         StringBuilder lines = new StringBuilder();
         for (int seed = first; seed <= last; seed++) lines.append(judge(seed, args.length > 2)).append('\n');
+        // A jsr that never runs, but to which its subroutine would return with another stack height.
+        if (args.length == 0) lines.append(judge(43424, false)).append('\n');
         System.out.print(lines);
     }
 }

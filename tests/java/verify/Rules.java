@@ -70,6 +70,8 @@ public class Rules {
         method("recursive subroutine", "()V", "jsr s, return, s:, astore 0, jsr s, ret 0");
         method("return from two at once", "()V", "jsr s, return, s:, astore 0, jsr t, return, t:, astore 1, ret 0");
         method("subroutine falls off the end", "()V", "jsr s, return, s:, astore 0, aconst_null");
+        method("subroutine that never returns", "()V", "jsr s, s:, pop, return");
+        method("subroutine returns at two heights", "(I)V", "jsr s, return, s:, astore 1, iload 0, ifeq out, iconst_0, ret 1, out:, ret 1");
         method("catching a string", "()V", "a:, nop, b:, return, c:, return, catch a b c java/lang/String");
     }
 }
