@@ -11,8 +11,10 @@
 #include "base/options.h"
 #include "jit/llvm/run/registry.h"
 #include "jit/llvm/run/stubs.h"
+#include "vm/bytecode/flow.h"
 #include "vm/class/unit.h"
 #include "vm/runtime/calls.h"
+#include "vm/runtime/exceptions.h"
 #include "vm/runtime/heap.h"
 #include "vm/runtime/monitor.h"
 
@@ -206,13 +208,74 @@ static bool is_elided(const struct snapshot *s, uint32_t frame) {
     return s->elided && s->elided[frame];
 }
 
-/* With no room for its objects the frame cannot go on, so it ends by throwing that error. */
-static void abandon_frames(struct thread *t, struct snapshot *s) {
-    for (uint32_t i = 0; i < s->frame_count; i++)
-        if (s->contents[lock_of(s, i)] == CONTENT_REFERENCE && !is_elided(s, i))
-            monitor_exit(t, deref(*handle_in(s, lock_of(s, i))));
-    s->frame_count = 0;
+/* ---- When the heap has no room for them ----
+ *
+ * OutOfMemoryError is thrown in the innermost frame that can do without the objects. The frames
+ * inside that one are dropped: their locks are released, but their handlers cannot run. */
+
+static uint32_t first_slot_of(const struct snapshot *s, uint32_t frame) {
+    return (uint32_t)(s->frames[frame].locals - s->slots);
 }
+
+static bool has_virtual_object(const struct snapshot *s, uint32_t frame) {
+    for (uint32_t i = first_slot_of(s, frame); i <= lock_of(s, frame) + s->frames[frame].depth; i++)
+        if (s->contents[i] == CONTENT_OBJECT) return true;
+    return false;
+}
+
+static bool can_throw(const struct snapshot *s, uint32_t frame) {
+    const struct resumed_frame *f = &s->frames[frame];
+    const struct block *b = flow_block_at(flow_of(f->method), f->bci);
+    const uint8_t *contents = s->contents + first_slot_of(s, frame);
+    for (uint32_t i = 0; i < body_of(f->method)->max_locals; i++)
+        if (contents[i] == CONTENT_OBJECT && (b->live_in_handlers[i / 64] >> (i % 64) & 1))
+            return false;
+    return s->contents[lock_of(s, frame)] != CONTENT_OBJECT;
+}
+
+/* Returns the local that this handler of a synchronized block would unlock, or -1 if it is none. */
+static int32_t local_unlocked_by(const struct body *body, const struct handler *h) {
+    struct instruction in = instruction_at(body->bytecode, h->target);
+    if (in.opcode == OP_ASTORE) in = instruction_at(body->bytecode, in.next);
+    bool unlocks = in.opcode == OP_ALOAD && body->bytecode[in.next] == OP_MONITOREXIT;
+    return unlocks && !h->catch_type ? in.operand : -1;
+}
+
+static void unlock_slot(struct thread *t, struct snapshot *s, uint32_t slot) {
+    if (s->contents[slot] == CONTENT_REFERENCE && *handle_in(s, slot))
+        monitor_exit(t, **handle_in(s, slot));
+    s->contents[slot] = CONTENT_BITS; /* several handlers may name it */
+}
+
+static void drop_frame(struct thread *t, struct snapshot *s) {
+    uint32_t frame = --s->frame_count, bci = s->frames[frame].bci;
+    const struct body *body = body_of(s->frames[frame].method);
+    for (const struct handler *h = body->handlers; h < body->handlers + body->handler_count; h++) {
+        int32_t local = h->start <= bci && bci < h->end ? local_unlocked_by(body, h) : -1;
+        if (local >= 0) unlock_slot(t, s, first_slot_of(s, frame) + (uint32_t)local);
+    }
+    if (!is_elided(s, frame)) unlock_slot(t, s, lock_of(s, frame));
+}
+
+/* A block's handler covers the code from just after its monitorenter to just after its exit. */
+static void step_over_locking(struct resumed_frame *f) {
+    struct instruction in = instruction_at(body_of(f->method)->bytecode, f->bci);
+    if (in.opcode == OP_MONITORENTER || in.opcode == OP_MONITOREXIT) f->bci = in.next;
+}
+
+static void do_without_objects(struct thread *t, struct snapshot *s) {
+    if (s->how == RESUME_AFTER) step_over_locking(&s->frames[s->frame_count - 1]);
+    uint32_t last = 0; /* a frame that catches the error returns to those outside it */
+    while (last < s->frame_count - 1 && !has_virtual_object(s, last)) last++;
+    uint32_t kept = last + can_throw(s, last);
+    while (s->frame_count > kept) drop_frame(t, s);
+    for (uint32_t i = 0; i < s->first_part; i++)
+        if (s->contents[i] == CONTENT_OBJECT) *handle_in(s, i) = NULL;
+    if (kept) s->frames[kept - 1].depth = 0;
+    s->how = RESUME_THROW;
+}
+
+/* ---- Resuming ---- */
 
 static void build_objects(struct thread *t, struct snapshot *s) {
     struct object **mark = handle_mark(t);
@@ -226,14 +289,15 @@ static void build_objects(struct thread *t, struct snapshot *s) {
     for (uint32_t i = 0; i < s->object_count; i++) unit_keep_in_handle(t, s->objects[i].class);
     if (allocate_objects(t, s, objects)) {
         fill_objects(t, s, objects);
-        for (uint32_t i = 0; i < s->frame_count; i++)
-            if (is_elided(s, i)) monitor_enter(t, *handle_in(s, lock_of(s, i)));
-        for (uint32_t i = 0; i < s->first_part; i++)
-            if (s->contents[i] != CONTENT_BITS) s->slots[i].ref = deref(*handle_in(s, i));
-        t->exception = deref(pending);
     } else {
-        abandon_frames(t, s);
+        pending = exception_take(t);
+        do_without_objects(t, s);
     }
+    for (uint32_t i = 0; i < s->frame_count; i++)
+        if (is_elided(s, i)) monitor_enter(t, *handle_in(s, lock_of(s, i)));
+    for (uint32_t i = 0; i < s->first_part; i++)
+        if (s->contents[i] != CONTENT_BITS) s->slots[i].ref = deref(*handle_in(s, i));
+    t->exception = deref(pending);
     handle_release(t, mark);
 }
 
