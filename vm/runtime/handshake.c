@@ -32,6 +32,7 @@ struct handshake {
 /* Held by the one requester, and to change the list. Java threads wait for it while safe. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct thread *threads;
+static struct thread **links[UINT16_MAX + 1]; /* by id: what points at it in the list, or NULL */
 
 /* Counts the events that the requester waits for: a target has answered, or has become safe. */
 static _Atomic uint32_t progress;
@@ -97,8 +98,9 @@ static size_t shake_hands(struct thread *self, struct thread *only, handshake_fn
                           void *argument) {
     struct handshake h = {fn, argument, 0};
     size_t targets = 0;
-    for (struct thread *t = threads; t; t = t->next) {
-        if (t == self || (only && t != only)) continue;
+    struct thread *first = only ? only : threads, *end = only ? only->next : NULL;
+    for (struct thread *t = first; t != end; t = t->next) {
+        if (t == self) continue;
         targets++;
         h.unanswered++;
         t->request = &h;
@@ -106,7 +108,7 @@ static size_t shake_hands(struct thread *self, struct thread *only, handshake_fn
     }
     for (;;) {
         uint32_t seen = progress;
-        for (struct thread *t = threads; t; t = t->next) answer_if_safe(t);
+        for (struct thread *t = first; t != end; t = t->next) answer_if_safe(t);
         if (!h.unanswered) return targets;
         await_progress(seen);
     }
@@ -124,7 +126,7 @@ bool handshake_one(struct thread *self, struct thread *target, handshake_fn *fn,
         return true;
     }
     acquire(self);
-    bool alive = shake_hands(self, target, fn, argument) > 0;
+    bool alive = links[target->id] && shake_hands(self, target, fn, argument) > 0;
     pthread_mutex_unlock(&lock);
     return alive;
 }
@@ -156,6 +158,8 @@ void threads_add(struct thread *t) {
     acquire(NULL);
     t->state = 0;
     t->next = threads;
+    if (threads) links[threads->id] = &t->next;
+    links[t->id] = &threads;
     threads = t;
     gc_attach(&t->mutator);
     pthread_mutex_unlock(&lock);
@@ -164,8 +168,8 @@ void threads_add(struct thread *t) {
 void threads_remove(struct thread *t) {
     acquire(t);
     gc_detach(&t->mutator);
-    struct thread **link = &threads;
-    while (*link != t) link = &(*link)->next;
-    *link = t->next;
+    *links[t->id] = t->next;
+    if (t->next) links[t->next->id] = links[t->id];
+    links[t->id] = NULL;
     pthread_mutex_unlock(&lock);
 }

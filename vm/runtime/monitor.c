@@ -32,7 +32,7 @@ enum { MUTEX_FREE, MUTEX_HELD, MUTEX_CONTENDED };
 
 struct waiter {
     struct thread *thread;
-    struct waiter *next;
+    struct waiter *next, *previous; /* in its queue; the first one's `previous` is the last */
     _Atomic bool notified;
 };
 
@@ -102,7 +102,7 @@ static struct monitor *new_monitor(struct thread *t) {
     if (m) return m;
     gc_collect(&t->mutator, "Monitors Exhausted");
     m = try_new_monitor();
-    CHECK(m, "more than %d live objects have inflated locks", MAX_MONITORS);
+    if (!m) refuse("more than %d live objects have inflated locks", MAX_MONITORS);
     return m;
 }
 
@@ -279,10 +279,19 @@ static bool check_owner(struct thread *t, handle object) {
     return false;
 }
 
-/* The link that points at w or, if w is not in the list, the list's end. */
-static struct waiter **link_to(struct waiter **list, const struct waiter *w) {
-    while (*list && *list != w) list = &(*list)->next;
-    return list;
+static void enqueue(struct waiter **queue, struct waiter *w) {
+    struct waiter *first = *queue;
+    w->next = NULL;
+    w->previous = first ? first->previous : w;
+    if (first)
+        first->previous = w->previous->next = w;
+    else
+        *queue = w;
+}
+
+static void dequeue(struct waiter **queue, const struct waiter *w) {
+    (w->next ? w->next : *queue)->previous = w->previous;
+    *(w == *queue ? queue : &w->previous->next) = w->next;
 }
 
 bool monitor_wait(struct thread *t, handle object, int64_t deadline) {
@@ -293,14 +302,14 @@ bool monitor_wait(struct thread *t, handle object, int64_t deadline) {
         struct monitor *m = monitor_at(vm_bits(*object));
         size_t count = m->count;
         m->sleepers++;
-        *link_to(&m->waiting, NULL) = &self;
+        enqueue(&m->waiting, &self);
         t->waits.lock = &m->object;
         thread_set_status(t, deadline == OS_FOREVER ? STATUS_WAITING : STATUS_TIMED_WAITING);
         release(m);
         thread_await(t, &self.notified, deadline);
         acquire(t, m, count);
         thread_set_status(t, STATUS_RUNNABLE);
-        if (!self.notified) *link_to(&m->waiting, &self) = self.next;
+        if (!self.notified) dequeue(&m->waiting, &self);
     }
     /* A notified thread returns normally even if interrupted, so that the notice is not lost. */
     if (self.notified || !thread_is_interrupted(t)) return true;
@@ -313,13 +322,11 @@ bool monitor_notify(struct thread *t, handle object, bool all) {
     uint32_t bits = vm_bits(*object);
     if (!is_inflated(bits)) return true; /* nobody waits on a thin lock */
     struct monitor *m = monitor_at(bits);
-    struct waiter **end = link_to(&m->notified, NULL);
     for (bool more = true; more && m->waiting; more = all) {
-        struct waiter *w = *end = m->waiting;
-        m->waiting = w->next;
-        w->next = NULL;
+        struct waiter *w = m->waiting;
+        dequeue(&m->waiting, w);
+        enqueue(&m->notified, w);
         w->notified = true;
-        end = &w->next;
     }
     return true;
 }
