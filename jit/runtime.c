@@ -26,18 +26,17 @@ struct __attribute__((packed)) thunk {
 
 static struct far_jump far_jump(void *target) { return (struct far_jump){{0xff, 0x25}, target}; }
 
+/* Only the VM's own functions get one. The room for all is taken with the first, when the code
+ * space is still empty, so that no compilation has to give up half way for want of one. */
 static void *find_or_copy(struct map *made, void *function, const void *code, size_t size) {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     static uint8_t *next, *end;
-    enum { ROOM = 32, CHUNK = 16 * KB };
+    enum { ROOM = 32, ROOM_FOR_ALL = 128 * KB };
     pthread_mutex_lock(&lock);
     void *address = map_get(made, function);
     if (!address) {
-        if (next == end) {
-            next = code_allocate(CHUNK);
-            CHECK(next, "the space for compiled code has no room for a thunk");
-            end = next + CHUNK;
-        }
+        if (!next && (next = code_allocate(ROOM_FOR_ALL))) end = next + ROOM_FOR_ALL;
+        CHECK(next != end, "the space for compiled code has no room for a thunk");
         map_put(made, function, address = memcpy(next, code, size));
         next += ROOM;
     }

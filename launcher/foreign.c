@@ -29,7 +29,7 @@ static const char *const patterns[] = {
 
     /* Compilers and locks */
     "TieredCompilation", "Tier[0-4]*", "CICompilerCount*", "CompileCommand*", "CompileThresholdScaling",
-    "*CodeCacheSize", "*CodeHeapSize", "UseCodeCacheFlushing", "SegmentedCodeCache", "MaxInline*",
+    "InitialCodeCacheSize", "*CodeHeapSize", "UseCodeCacheFlushing", "SegmentedCodeCache", "MaxInline*",
     "MaxRecursiveInlineLevel", "MaxTrivialSize", "InlineSmallCode", "Eliminate*", "TypeProfile*",
     "Loop*", "MaxNodeLimit", "NodeLimitFudgeFactor", "Per*RecompilationCutoff", "AutoBoxCacheMax",
     "Optimize*", "AggressiveOpts", "DontCompileHugeMethods", "UseCountedLoopSafepoints",

@@ -1,6 +1,7 @@
 """The programs in tests/java. Comment lines at the head of each are directives:
 
     // options: -Xmx64m     flags for the VM, where {build} stands for the build directory
+    // memory: 3000         a cap on its address space, in MB; it also gets a minute of CPU time
     // exit: 1              the exit code (default: 0)
     // tags: stress comp    further ways to run it; see tools/test.py
     // expect: REGEX        must match somewhere in stdout or stderr, where ^ and $ bound a line
@@ -21,7 +22,7 @@ from tools.project import JAVA, Failure, cached, files, fingerprint
 
 JAVAC_OPTIONS = ("-Xlint:all", "-Werror", "--add-exports",
                  "java.base/jdk.internal.org.objectweb.asm=ALL-UNNAMED")
-DIRECTIVES = ("options", "exit", "tags", "expect", "reject")
+DIRECTIVES = ("options", "memory", "exit", "tags", "expect", "reject")
 TIMEOUT = 180
 
 # On a small machine `java` would choose a collector that counted loops can hold up.
@@ -38,9 +39,12 @@ class Case:
     reject: list[str] = field(default_factory=list)
     env: dict[str, str] = field(default_factory=dict)
     cwd: Path | None = None
+    memory: int = 0  # MB
 
     def run(self, vm: list[str]) -> process.Result:
-        return process.run([*vm, *self.arguments], cwd=self.cwd, env=self.env, timeout=TIMEOUT)
+        caps = ["prlimit", f"--as={self.memory << 20}", "--cpu=60"] if self.memory else []
+        return process.run([*caps, *vm, *self.arguments], cwd=self.cwd, env=self.env,
+                           timeout=TIMEOUT)
 
 
 def sources() -> list[Path]:
@@ -77,7 +81,8 @@ class Workspace:
         return Case(f"{source.parent.name}/{source.stem}",
                     [*options, "-cp", str(self.classes), source.stem],
                     exit_code=int("".join(head["exit"]) or 0), tags=" ".join(head["tags"]).split(),
-                    expect=head["expect"], reject=head["reject"])
+                    expect=head["expect"], reject=head["reject"],
+                    memory=int("".join(head["memory"]) or 0))
 
     def oracle(self, case: Case) -> str:
         """What `java` prints."""

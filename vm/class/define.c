@@ -155,9 +155,9 @@ static struct class *define(struct thread *t, const struct definition *d, struct
 }
 
 struct class *loader_define(struct thread *t, const struct definition *d) {
+    if (!liveness_make_room(t)) return NULL;
     uint8_t *bytes = xmalloc(d->length);
     if (d->length) memcpy(bytes, d->bytes, d->length);
-    liveness_collect_if_due(t);
     if (!d->weak || !liveness_is_tracked()) return define(t, d, d->loader->unit, bytes, NULL);
 
     struct unit *unit = unit_new(d->loader, true);

@@ -16,7 +16,7 @@ static pthread_cond_t finished = PTHREAD_COND_INITIALIZER;
 /* Several threads may link a class at once. If that fails it stays loaded, and will fail again. */
 bool class_link(struct thread *t, struct class *k) {
     if (k->state != CLASS_LOADED) return true;
-    if (k->super && !class_link(t, k->super)) return false;
+    if (!supertypes_check_stack(t) || (k->super && !class_link(t, k->super))) return false;
     for (unsigned i = 0; i < k->interface_count; i++)
         if (!class_link(t, k->interfaces[i])) return false;
 
@@ -82,10 +82,15 @@ static bool has_concrete_instance_method(const struct class *interface) {
     return false;
 }
 
-static bool initialize_superinterfaces(struct thread *t, const struct class *k) {
+/* The paths to an interface can be exponentially many, so each is followed only once. */
+static bool initialize_superinterfaces(struct thread *t, const struct class *k, struct map *seen) {
+    if (!supertypes_check_stack(t)) return false;
     for (unsigned i = 0; i < k->interface_count; i++) {
         struct class *interface = k->interfaces[i];
-        if (!initialize_superinterfaces(t, interface)) return false;
+        if (interface->interface_count && !map_get(seen, interface)) {
+            map_put(seen, interface, interface);
+            if (!initialize_superinterfaces(t, interface, seen)) return false;
+        }
         if (class_is_initialized(interface) || !has_concrete_instance_method(interface)) continue;
         if (!class_initialize(t, interface)) return false;
     }
@@ -94,7 +99,11 @@ static bool initialize_superinterfaces(struct thread *t, const struct class *k) 
 
 static bool initialize_supertypes(struct thread *t, const struct class *k) {
     if (!k->super || class_is_interface(k)) return true;
-    return class_initialize(t, k->super) && initialize_superinterfaces(t, k);
+    struct map seen = {0};
+    bool success = supertypes_check_stack(t) && class_initialize(t, k->super) &&
+                   initialize_superinterfaces(t, k, &seen);
+    map_free(&seen);
+    return success;
 }
 
 static bool run_initializers(struct thread *t, struct class *k) {

@@ -96,6 +96,9 @@ struct method *method_new_stand_in(struct class *k, const struct method *model,
 
 bool supertypes_load(struct thread *t, struct class_file *file); /* and checks them */
 
+/* For each level of a recursion over supertypes. Throws StackOverflowError if there is no room. */
+bool supertypes_check_stack(struct thread *t);
+
 void fields_place_instance(struct class *k);
 void fields_place_static(struct class *k); /* once core.class is known */
 
@@ -150,9 +153,9 @@ typedef VECTOR(struct unit *) unit_list;
 
 bool liveness_is_tracked(void); /* if not, no unit is mortal */
 void liveness_add(struct unit *u);
-void liveness_collect_if_due(struct thread *t);
-void unit_discount(const struct unit *u); /* from units_bytes() */
-void unload_later(const unit_list *dead); /* any thread, in a pause too */
+bool liveness_make_room(struct thread *t); /* for one more class; throws OutOfMemoryError */
+void unit_discount(const struct unit *u);  /* from units_bytes() */
+void unload_later(const unit_list *dead);  /* any thread, in a pause too */
 
 void hierarchy_forget(const unit_list *dead);
 void constraints_forget_dead(void);

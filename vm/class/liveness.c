@@ -8,12 +8,15 @@
  * is walked with no lock. A unit that is made during a trace is live throughout it. */
 #include "base/options.h"
 #include "vm/class/internal.h"
+#include "vm/library.h"
 #include "vm/runtime/thread.h"
 
 OPTION(BOOL, class_unloading, "ClassUnloading", true, "vm",
        "Free the classes of dead loaders, and dead hidden classes; -Xnoclassgc turns it off");
 OPTION(SIZE, metaspace_size, "MetaspaceSize", 16 * MB, "vm",
        "Classes that could be unloaded may take this much before they start a full collection");
+OPTION(SIZE, class_space_size, "ClassSpaceSize", 768 * MB, "vm",
+       "Once classes take this much, defining another throws OutOfMemoryError");
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* guards changes of the list */
 static struct unit *_Atomic mortals;
@@ -28,12 +31,19 @@ void liveness_add(struct unit *u) {
     pthread_mutex_unlock(&lock);
 }
 
+static bool is_full(void) {
+    return units_bytes(false) + units_bytes(true) > option_class_space_size;
+}
+
 /* Classes take little of the heap, so by themselves they might never fill it. */
-void liveness_collect_if_due(struct thread *t) {
+bool liveness_make_room(struct thread *t) {
     size_t bytes = units_bytes(true), last = bytes_at_last_trace;
-    if (bytes > MAX(option_metaspace_size, 2 * last) &&
-        atomic_compare_exchange_strong(&bytes_at_last_trace, &last, bytes))
-        gc_collect(&t->mutator, "Metadata GC Threshold");
+    bool is_due = bytes > MAX(option_metaspace_size, 2 * last) &&
+                  atomic_compare_exchange_strong(&bytes_at_last_trace, &last, bytes);
+    if (is_due || is_full()) gc_collect(&t->mutator, "Metadata GC Threshold");
+    if (!is_full()) return true;
+    library.throw_out_of_memory(t, "Metaspace");
+    return false;
 }
 
 /* ---- Holds ---- */

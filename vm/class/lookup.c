@@ -77,12 +77,26 @@ struct method *class_declared_method(const struct class *k, const struct symbol 
 
 /* ---- Through the supertypes ---- */
 
+static bool has_field(const struct class *interface, struct key key) {
+    for (uint32_t i = 0; i <= interface->itable_mask; i++) {
+        const struct class *holder = interface->itable[i].interface;
+        if (holder && class_declared_field(holder, key.name, key.descriptor)) return true;
+    }
+    return false;
+}
+
+/* The JVMS searches the interfaces depth first. Their tables tell where that would succeed, which
+ * spares following every path to each. */
+static const struct class *next_to_search(const struct class *k, struct key key) {
+    for (unsigned i = 0; i < k->interface_count; i++)
+        if (has_field(k->interfaces[i], key)) return k->interfaces[i];
+    return k->super;
+}
+
 struct field *class_lookup_field(const struct class *k, const struct symbol *name,
                                  const struct symbol *descriptor) {
-    for (; k; k = k->super) {
+    for (; k; k = next_to_search(k, (struct key){name, descriptor})) {
         struct field *f = class_declared_field(k, name, descriptor);
-        for (unsigned i = 0; !f && i < k->interface_count; i++)
-            f = class_lookup_field(k->interfaces[i], name, descriptor);
         if (f) return f;
     }
     return NULL;

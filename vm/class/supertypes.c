@@ -1,5 +1,6 @@
 /* Loading a new class's direct supertypes, and checking that it may have them (JVMS 5.3.5). */
 #include "vm/class/internal.h"
+#include "vm/runtime/thread.h"
 
 /* The classes whose supertypes this thread is loading, innermost first. */
 struct pending {
@@ -8,6 +9,13 @@ struct pending {
 };
 
 static _Thread_local const struct pending *innermost;
+
+/* Java code may have used the stack up to its limit, so a usual hierarchy gets a little more. */
+bool supertypes_check_stack(struct thread *t) {
+    if ((uintptr_t)__builtin_frame_address(0) > t->native_limit - 16 * KB) return true;
+    throw_stack_overflow(t);
+    return false;
+}
 
 static bool is_pending(const struct class *k) {
     for (const struct pending *p = innermost; p; p = p->outer)
@@ -95,6 +103,7 @@ bool supertypes_load(struct thread *t, struct class_file *file) {
     struct class *k = file->draft;
     if (!file->super_index) return true;
     if (is_pending(k)) return reject_circle(t, k);
+    if (!supertypes_check_stack(t)) return false;
 
     struct pending pending = {k, innermost};
     innermost = &pending;

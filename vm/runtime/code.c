@@ -3,14 +3,19 @@
  * The space is handed out in granules. A side table has the code that each granule belongs to, so
  * a stack walker or a signal handler finds it with one load. */
 #include "vm/runtime/code.h"
+#include "base/options.h"
 #include "base/os.h"
 #include "base/vector.h"
 
 #include <pthread.h>
+#include <stdio.h>
 #include <string.h>
 
 #define SPACE_SIZE (OS_CODE_END - OS_CODE_START)
-enum { GRANULE = 64 };
+enum { GRANULE = 64, LEAST_ROOM = 256 * KB };
+
+OPTION(SIZE, code_space_size, "ReservedCodeCacheSize", SPACE_SIZE, "jit",
+       "The room for compiled code, from 256k to 256m");
 
 struct hole {
     uint8_t *start;
@@ -46,15 +51,27 @@ static uint8_t *take_from_hole(size_t size) {
     return NULL;
 }
 
+static uint8_t *take_from_top(size_t size) {
+    static bool warned;
+    size_t room = MIN(MAX(option_code_space_size, LEAST_ROOM), SPACE_SIZE);
+    if ((uintptr_t)top - OS_CODE_START + size <= room) {
+        top += size;
+        return top - size;
+    }
+    if (!warned)
+        fprintf(stderr,
+                "winnow: warning: the code space (%zu KB) is full, so some methods stay slow\n",
+                room / KB);
+    warned = true;
+    return NULL;
+}
+
 uint8_t *code_allocate(size_t size) {
     size = rounded(size);
     pthread_mutex_lock(&lock);
     if (!top) reserve_space();
     uint8_t *start = take_from_hole(size);
-    if (!start && size <= OS_CODE_END - (uintptr_t)top) {
-        start = top;
-        top += size;
-    }
+    if (!start) start = take_from_top(size);
     pthread_mutex_unlock(&lock);
     return start;
 }
