@@ -1,42 +1,58 @@
 """Repeat the collectors' tests and the applications under stress, to bring out rare faults.
 
-Each test draws a collector, a mode and a -XX:GCStress interval at random, and verifies the heap.
+Each run verifies the heap, and draws a -XX:GCStress interval at random. A test meets every pair of
+a collector and a tier, in a random order, before it meets any pair again.
 """
 
 import argparse
+import itertools
+import math
 import random
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 from tools import apps, build, cases, suite, test
-from tools.project import COLLECTORS, MODES, install, positive, winnow
+from tools.project import COLLECTORS, MODES, Failure, install, positive, winnow
 from tools.suite import Test
 
 INTERVALS = ("4m", "16m", "64m")  # the heap is verified each time, which bounds how often
+PAIRS = list(itertools.product(COLLECTORS, ("default", *test.TIERS)))
 
 
-def draw_round(folder: Path, workspace: cases.Workspace) -> Iterator[Test]:
-    def draw() -> tuple[str, list[str]]:
-        collector, interval = random.choice(COLLECTORS), random.choice(INTERVALS)
-        mode = random.choice(("default", "baseline", "llvm"))
-        return (f"[{collector},{mode},{interval}]",
-                winnow(folder, f"-XX:GC={collector}", *MODES[mode], f"-XX:GCStress={interval}",
-                       "-XX:+VerifyHeap"))
+def configurations(folder: Path) -> Iterator[tuple[str, list[str]]]:
+    """Endless pairs of a label and a command."""
+    while True:
+        for collector, mode in random.sample(PAIRS, len(PAIRS)):
+            interval = random.choice(INTERVALS)
+            yield (f"[{collector},{mode},{interval}]",
+                   winnow(folder, f"-XX:GC={collector}", *MODES[mode], f"-XX:GCStress={interval}",
+                          "-XX:+VerifyHeap"))
 
-    yield from (c_test for c_test in test.c_tests(folder) if c_test.name.startswith("c/gc"))
-    for case in workspace.cases():
-        if case.name.startswith(("gc/", "jit/")):
-            label, vm = draw()
-            yield Test(f"java/{case.name}{label}", partial(workspace.check, case, vm))
-    for app in apps.select([]):
-        label, vm = draw()
-        yield Test(f"apps/{app.name}{label}",
-                   partial(apps.check, app, test.APPLICATION_SCALE, [vm]))
+
+def rounds(folder: Path, workspace: cases.Workspace) -> Iterator[list[Test]]:
+    def check_app(app: apps.App, vm: list[str]) -> None:
+        apps.check(app, test.APPLICATION_SCALE, [vm])
+
+    checks: dict[str, Callable[[list[str]], None]] = {
+        **{f"java/{case.name}": partial(workspace.check, case) for case in workspace.cases()
+           if case.name.startswith(("gc/", "jit/"))},
+        **{f"apps/{app.name}": partial(check_app, app) for app in apps.select([])}}
+    draws = {name: configurations(folder) for name in checks}
+    while True:
+        tests = [c_test for c_test in test.c_tests(folder) if c_test.name.startswith("c/gc")]
+        for name, check in checks.items():
+            label, vm = next(draws[name])
+            tests.append(Test(name + label, partial(check, vm)))
+        yield random.sample(tests, len(tests))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("patterns", nargs="*", metavar="PATTERN",
+                        help="the tests to repeat, as for ./dev test (default: all)")
+    parser.add_argument("--once", action="store_true",
+                        help="stop when each test has met each pair, however long that takes")
     parser.add_argument("--minutes", type=positive(float), default=10, metavar="M",
                         help="start no test after this long (default: 10)")
     suite.add_arguments(parser)
@@ -50,9 +66,14 @@ def main(options: argparse.Namespace) -> bool:
     workspace.compile()
 
     report = suite.Report(options)
-    deadline = time.monotonic() + 60 * options.minutes
+    deadline = math.inf if options.once else time.monotonic() + 60 * options.minutes
+    endless = rounds(options.build, workspace)
     while time.monotonic() < deadline:
-        tests = list(draw_round(options.build, workspace))
-        random.shuffle(tests)
+        tests = [each for batch in itertools.islice(endless, len(PAIRS)) for each in batch
+                 if not options.patterns or any(map(each.matches, options.patterns))]
+        if not tests:
+            raise Failure("no test matches")
         report.run(tests, deadline)
+        if options.once:
+            break
     return report.finish()
