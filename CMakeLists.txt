@@ -6,6 +6,7 @@ endif()
 project(winnow VERSION 0.1.0 LANGUAGES C ASM)
 
 option(WINNOW_CHECKED "Turn on assertions, and move objects wherever they may move" OFF)
+set(WINNOW_SANITIZER "" CACHE STRING "Build only the C tests, under `address` (with UBSan) or `thread`")
 
 set(CMAKE_C_STANDARD 17)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
@@ -56,6 +57,11 @@ function(winnow_jar name)
     VERBATIM)
   add_custom_target(${name}-jar ALL DEPENDS ${WINNOW_SHARE}/${name}.jar)
 endfunction()
+
+if(WINNOW_SANITIZER)
+  include(tests/sanitizers.cmake)
+  return()
+endif()
 
 foreach(part base gc vm jit classlib launcher tests packaging)
   add_subdirectory(${part})

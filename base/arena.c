@@ -3,12 +3,14 @@
 #include "base/arena.h"
 
 #include "base/os.h"
+#include "base/sanitizers.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define SMALLEST_CHUNK (1 * KB)
 #define LARGEST_CHUNK (64 * KB)
+#define RED_ZONE (ADDRESS_SANITIZER ? 16 : 0) /* forbidden bytes after each allocation */
 
 struct arena_chunk {
     struct arena_chunk *next;
@@ -22,6 +24,7 @@ static struct arena_chunk *add_chunk(struct arena *arena, size_t size) {
     chunk->size = size;
     arena->chunks = chunk;
     arena->reserved += size;
+    sanitizer_forbid(chunk->bytes, size - sizeof *chunk);
     return chunk;
 }
 
@@ -38,13 +41,18 @@ NOINLINE static void *allocate_in_new_chunk(struct arena *arena, size_t size) {
     return chunk->bytes;
 }
 
-void *arena_allocate(struct arena *arena, size_t size) {
-    size = align_up(size, 8);
+ALWAYS_INLINE void *take(struct arena *arena, size_t size) {
     /* ">=", so that even an empty request of an empty arena gets an address. */
     if (unlikely(size >= (size_t)(arena->limit - arena->cursor)))
         return allocate_in_new_chunk(arena, size);
     void *result = arena->cursor;
     arena->cursor += size;
+    return result;
+}
+
+void *arena_allocate(struct arena *arena, size_t size) {
+    void *result = take(arena, align_up(size, 8) + RED_ZONE);
+    sanitizer_allow(result, size);
     return result;
 }
 

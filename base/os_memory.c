@@ -1,5 +1,6 @@
 /* Address space, and the allocator of low memory. os.h has the map. */
 #include "base/os.h"
+#include "base/sanitizers.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -100,6 +101,8 @@ static struct free_block **list_for(size_t size) {
 
 static void give_back(void *start, size_t size) {
     struct free_block *block = start, **list = list_for(size);
+    sanitizer_forbid(block, size);
+    sanitizer_allow(block, sizeof *block);
     *block = (struct free_block){*list, size};
     *list = block;
 }
@@ -140,11 +143,13 @@ void *os_allocate_low(size_t size) {
     void *used = take_first_fit(list_for(size), size);
     void *block = used ? used : take_fresh(size);
     pthread_mutex_unlock(&low_memory.lock);
+    sanitizer_allow(block, size);
     return used ? memset(block, 0, size) : block;
 }
 
 void os_free_low(void *block, size_t size) {
     if (!block) return;
+    sanitizer_allow(block, size);
     if (CHECKED_BUILD) memset(block, 0xdb, size); /* so that a stale pointer fails soon */
     pthread_mutex_lock(&low_memory.lock);
     give_back(block, block_size(size));

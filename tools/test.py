@@ -2,7 +2,7 @@
 
 A test has a name such as java/lang/ClassInit[ps,int]. A pattern selects the tests whose names
 have all of its words: `ClassInit`, `java/gc,ms` or `llvm`. The first words are lint, c, java,
-apps, harness, fuzz, jni, install and checked.
+apps, harness, fuzz, jni, install, checked, asan and tsan.
 """
 
 import argparse
@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from tools import (apps, build, cases, fuzz, harness, installed, launcher, lint, package, process,
-                   programs, suite, verify)
+from tools import (apps, build, cases, fuzz, harness, installed, launcher, lint, package, parsers,
+                   process, programs, suite, verify)
 from tools.cases import Case, Workspace
 from tools.project import COLLECTORS, MODES, Failure, files, install, winnow
 from tools.suite import Test
@@ -21,6 +21,7 @@ from tools.suite import Test
 TIERS = ("int", "baseline", "llvm")
 SEEDS = range(1, 201)
 APPLICATION_SCALE = 0.3
+ON_REQUEST = ("asan", "tsan")  # these run only if a pattern names them
 
 
 def c_tests(folder: Path) -> list[Test]:
@@ -82,20 +83,29 @@ def checked_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator
             yield Test(f"checked/{case.name}[{collector}]", partial(workspace.check, case, vm))
 
 
+def sanitized_tests(folder: Path) -> list[Test]:
+    programs = [("asan", "base-tests"), ("asan", "gc-tests"), ("tsan", "gc-tests")]
+    return [*(Test(f"{kind}/{name}", partial(run_c_test, folder / kind / "bin" / name))
+              for kind, name in programs), *parsers.tests(folder)]
+
+
 def kind_of(test: Test) -> str:
     return test.name.partition("/")[0]
 
 
 def select(tests: list[Test], options: argparse.Namespace) -> list[Test]:
     def chosen(test: Test, pattern: str) -> bool:
-        # The checked build takes minutes to make, so it must be asked for by name.
-        return test.matches(pattern) and (kind_of(test) != "checked" or "checked" in pattern)
+        # The other builds take minutes to make, so they must be asked for by name.
+        kind = kind_of(test)
+        return test.matches(pattern) and (kind in pattern
+                                          or kind not in ("checked", *build.SANITIZERS))
 
     for pattern in options.patterns:
         if not any(chosen(test, pattern) for test in tests):
             raise Failure(f"no test matches '{pattern}'; --list shows their names")
     return [test for test in tests
-            if (not options.patterns or any(chosen(test, p) for p in options.patterns))
+            if (any(chosen(test, p) for p in options.patterns) if options.patterns
+                else kind_of(test) not in ON_REQUEST)
             and not any(map(test.matches, options.skip))]
 
 
@@ -107,7 +117,9 @@ def prepare(kinds: set[str], workspace: Workspace, folder: Path) -> None:
              *(apps.packages(apps.select([])) if kinds & {"lint", "apps", "harness"} else ())])
     if "lint" in kinds:
         build.configure(folder)
-    if kinds - {"lint", "checked"}:
+    for kind in sorted(kinds & set(build.SANITIZERS)):
+        build.build_sanitized(folder, kind)
+    if kinds - {"lint", "checked", *build.SANITIZERS}:
         build.build(folder)
     if kinds & {"java", "apps", "harness", "fuzz"}:
         cases.require_winnow(winnow(folder))
@@ -134,6 +146,7 @@ def main(options: argparse.Namespace) -> bool:
     workspace = Workspace(options.build)
     # The long tests come first, so that the short ones fill the processors at the end.
     tests = select([*fuzz.tests(options.build, SEEDS, options.flags), *c_tests(options.build),
+                    *sanitized_tests(options.build),
                     *lint.tests(options.build), *application_tests(options),
                     *harness.tests(options.build, options.flags), *installed.tests(options.build),
                     *programs.jni_tests(options.build),

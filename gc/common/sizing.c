@@ -27,7 +27,7 @@ OPTION(PERCENT, initial_ram_percentage, "InitialRAMPercentage", 1.5625, "gc",
 OPTION(SIZE, max_ram, "MaxRAM", 0, "gc", "The memory of which the RAM percentages are taken");
 
 #define SMALLEST_HEAP (2 * MB)
-#define LARGEST_HEAP (28 * GB) /* leaves collectors some address space to work in */
+#define LARGEST_HEAP (30 * GB - SPACE_LOWEST) /* 28 GB, which leaves collectors room to work in */
 #define SMALLEST_INITIAL (1 * MB)
 #define SMALLEST_YOUNG (64 * KB)
 

@@ -6,7 +6,7 @@
 #include "base/os.h"
 
 /* Where the heap may lie. Even its end has a compressed form. */
-#define SPACE_LOWEST (2 * GB)
+#define SPACE_LOWEST ((__has_feature(address_sanitizer) ? 6 : 2) * GB) /* base/sanitizers.h */
 #define SPACE_HIGHEST (32 * GB - OS_HUGE_PAGE)
 #define SPACE_REACH (SPACE_HIGHEST - SPACE_LOWEST)
 

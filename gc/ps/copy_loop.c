@@ -1,4 +1,5 @@
 /* The scavenge's inner loop. It is written once, and compiled for each scanning design. */
+#include "base/sanitizers.h"
 #include "gc/ps/copy.h"
 
 enum { SHORT_COPY = 256 };
@@ -42,6 +43,12 @@ ALWAYS_INLINE void scan_copy(struct scavenger *s, struct object *copy, struct va
     }
 }
 
+/* It may read a header that another worker is claiming, but that part of the copy is not used. */
+RACES_BY_DESIGN void copy_unclaimed(char *to, const char *from, size_t size) {
+    for (size_t done = 0; done < size; done += COPY_STEP)
+        __builtin_memcpy_inline(to + done, from + done, COPY_STEP);
+}
+
 /* Returns the copy of a young object, and makes it if there is none. Other workers use only a
  * copy's address, never its contents, so the forwarding pointer may be published first. */
 ALWAYS_INLINE struct object *evacuate(struct scavenger *s, struct object *object,
@@ -64,8 +71,7 @@ ALWAYS_INLINE struct object *evacuate(struct scavenger *s, struct object *object
 
     /* The copy comes before the claim, as a load that spans a fresh store would stall. */
     size_t prefix = scan_prefix_as(object, (uint32_t)header, v.side);
-    for (size_t done = 0; done < size; done += COPY_STEP)
-        __builtin_memcpy_inline(room + done, (char *)object - prefix + done, COPY_STEP);
+    copy_unclaimed(room, (char *)object - prefix, size);
     struct object *copy = (struct object *)(room + prefix);
     uint64_t forwarding = (uint64_t)copy | FORWARDED;
     if (s->alone) {

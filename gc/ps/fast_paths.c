@@ -1,4 +1,5 @@
 /* The fast paths of ps: bump allocation, and a barrier that dirties the card of the slot. */
+#include "base/sanitizers.h"
 #include "gc/common/tlab.h"
 #include "gc/ps/cards.h"
 
@@ -10,7 +11,7 @@ struct object *gc_fast_ps_try_allocate(struct gc_mutator *m, size_t size) {
 
 /* Cards are read only in pauses, so their order with the store does not matter. The volatile keeps
  * the loop from becoming a call of memset. */
-ALWAYS_INLINE void dirty_cards(const struct ref_slot *slots, size_t count) {
+RACES_BY_DESIGN void dirty_cards(const struct ref_slot *slots, size_t count) {
     if (count == 1) {
         *card_of(slots) = CARD_DIRTY;
         return;

@@ -160,12 +160,12 @@ static void logs_select_by_tags(void) {
 }
 
 static void reservations_keep_their_bounds(void) {
-    char *first = os_reserve_between(4 * GB + 1, 5 * GB, 600 * MB);
-    CU_ASSERT((uintptr_t)first > 4 * GB && (uintptr_t)first % OS_HUGE_PAGE == 0);
-    CU_ASSERT_PTR_NULL(os_reserve_between(4 * GB, 5 * GB, 600 * MB));
+    char *first = os_reserve_between(8 * GB + 1, 9 * GB, 600 * MB);
+    CU_ASSERT((uintptr_t)first > 8 * GB && (uintptr_t)first % OS_HUGE_PAGE == 0);
+    CU_ASSERT_PTR_NULL(os_reserve_between(8 * GB, 9 * GB, 600 * MB));
     os_release(first, 600 * MB);
-    CU_ASSERT_EQUAL((uintptr_t)os_reserve_between(4 * GB, 5 * GB, GB), 4 * GB);
-    os_release((void *)(4 * GB), GB);
+    CU_ASSERT_EQUAL((uintptr_t)os_reserve_between(8 * GB, 9 * GB, GB), 8 * GB);
+    os_release((void *)(8 * GB), GB);
 }
 
 static void discarding_clears_exactly_its_range(void) {

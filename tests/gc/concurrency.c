@@ -74,7 +74,7 @@ static void take_steps(struct toy_thread *t) {
 
 /* The first racer keeps starting threads, so that some begin and end in each phase. */
 static void race(struct toy_thread *t) {
-    while (gc_statistics().cycles < RACE_CYCLES) {
+    while (gc_statistics().cycles < toy_scaled(RACE_CYCLES)) {
         if (t->index == 0) {
             toy_run(t, 1, take_steps);
         } else {

@@ -110,6 +110,7 @@ static void compare(struct graph *g) {
 
 static void mutate(struct toy_thread *t, size_t table_slots, unsigned steps) {
     struct graph g = {.thread = t};
+    steps = toy_scaled(steps);
     vector_push(&g.shadows, (struct shadow){0});
     t->roots[0] = add(&g, toy_new_refs(t, table_slots), 0);
     for (unsigned step = 1; step <= steps; step++) {

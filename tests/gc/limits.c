@@ -51,7 +51,7 @@ enum { FILLERS = 8 };
 static void hoard_and_churn(struct toy_thread *t) {
     size_t share = gc_statistics().maximum / 3 * 2 / FILLERS;
     EXPECT(hoard(t, 200, share) >= share);
-    for (int i = 0; i < 20; i++) {
+    for (unsigned i = 0; i < toy_scaled(20); i++) {
         toy_churn(t, 200 * KB);
         EXPECT(toy_new_bytes(t, 300 * KB));
     }

@@ -232,7 +232,7 @@ static void test_designs(void) {
     static const char *const scans[] = {
         "offsets",  "offsets2", "offsets-inline", "bitmap",  "bitmap2",     "count",
         "header1r", "header1z", "header2",        "header3", "specialized", "header3-specialized"};
-    for (size_t i = 0; i < 8 * COUNT_OF(layouts) * COUNT_OF(scans); i++) {
+    for (size_t i = 0; i < 8 * COUNT_OF(layouts) * COUNT_OF(scans); i += SANITIZED ? 13 : 1) {
         const char *layout = layouts[i / 8 % COUNT_OF(layouts)];
         const char *scan = scans[i / 8 / COUNT_OF(layouts)];
         const char *state = i & 1 ? "header" : "bitmap";
@@ -251,16 +251,25 @@ static void test_designs(void) {
     }
 }
 
+/* Under a sanitizer these would take minutes, or would measure its memory along with the heap's. */
+static bool is_left_out(const struct test *test) {
+    const char *one_mutator =
+        "every size|overlapping|long list|exhaustion|tight|young|bidirectional";
+    if (THREAD_SANITIZER && matches(one_mutator, test->name)) return true;
+    return SANITIZED && matches("longest|largest|thousand|growth|fragmentation", test->name);
+}
+
 static void add_collector(const char *collector, const char *filter) {
     if (strcmp(collector, filter) == 0) filter = "";
     CU_pSuite suite = CU_add_suite(collector, NULL, NULL);
     char output[256];
     for (const struct test *test = tests; test < tests + COUNT_OF(tests); test++) {
+        if (!strstr(test->name, filter) || (!*filter && is_left_out(test))) continue;
         struct test probe = {.flags = "", .needs = test->needs};
         bool wanted = run_forked(&probe, collector, output, sizeof output);
         wanted &= strcmp(collector, "otf") != 0 || !strstr(test->flags, "bidirectional");
         CHECK(!*output, "cannot start %s: %s", collector, output);
-        if (wanted && strstr(test->name, filter)) CU_add_test(suite, test->name, run_current_test);
+        if (wanted) CU_add_test(suite, test->name, run_current_test);
     }
 }
 

@@ -36,7 +36,7 @@ static void pin_or_allocate(struct toy_thread *t) {
         for (uint8_t value = 0; allocators_left; value++) pin_two(t, value);
         return;
     }
-    for (int i = 0; i < 10; i++) {
+    for (unsigned i = 0; i < toy_scaled(10); i++) {
         toy_churn(t, 6 * MB);
         gc_collect(&t->mutator, "Test");
     }
@@ -46,7 +46,8 @@ static void pin_or_allocate(struct toy_thread *t) {
 void pin_among_allocators(struct toy_thread *t) {
     toy_run(t, PINNERS + ALLOCATORS, pin_or_allocate);
     /* One concurrent cycle serves all who asked before it began. */
-    EXPECT(gc_statistics().full_cycles >= (gc_statistics().pauses ? 10 * ALLOCATORS : 10));
+    EXPECT(gc_statistics().full_cycles / toy_scaled(10) >=
+           (gc_statistics().pauses ? ALLOCATORS : 1));
 }
 
 static void end_with_a_pin(struct toy_thread *t) {

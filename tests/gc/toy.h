@@ -2,6 +2,7 @@
 #ifndef WINNOW_TOY_H
 #define WINNOW_TOY_H
 
+#include "base/sanitizers.h"
 #include "gc/gc.h"
 
 enum { TOY_ROOTS = 16, TOY_GLOBALS = 64, TOY_WIDE_SLOTS = 40, TOY_SHAPES = 4 };
@@ -57,5 +58,10 @@ struct object *toy_referent(struct toy_thread *t, const struct object *reference
 /* A tag lives in the VM's part of the status, as a hash does. */
 struct object *toy_tagged(struct object *object, uint32_t tag);
 uint32_t toy_tag(const struct object *object);
+
+/* A count of rounds, cut down where a sanitizer makes each one slow. */
+static inline unsigned toy_scaled(unsigned rounds) {
+    return SANITIZED ? (rounds + 9) / 10 : rounds;
+}
 
 #endif
