@@ -43,8 +43,9 @@ void policy_announce(struct code *code, const char *tier, int32_t bci, int64_t s
     if (bci != AT_METHOD_ENTRY) snprintf(loop, sizeof loop, " @ %d", bci);
     log_info("jit,compilation", "%s %s%s", tier, name, loop);
     if (option_print_compilation)
-        log_plain("compiled %s %s%s (%u bytes, %.3f ms, at %.3f s)", tier, name, loop, code->size,
-                  (double)(os_nanos() - started) * 1e-6, os_uptime());
+        log_plain("%s %s %s%s (%u bytes, %.3f ms, at %.3f s)",
+                  strcmp(tier, TIER_NAME_CACHED) ? "compiled" : "linked", tier, name, loop,
+                  code->size, (double)(os_nanos() - started) * 1e-6, os_uptime());
     if (perf_map >= 0)
         dprintf(perf_map, "%lx %x %s%s [%s]\n", (uintptr_t)code->start, code->size, name, loop,
                 tier);

@@ -3,9 +3,10 @@
  * While the program leaves a core idle, compiling costs it next to nothing, and the bar is low.
  * When it keeps every core busy, each compilation takes time from it. The gain must then repay that
  * within the rest of the run, which we take to be as long as the run so far (Arnold et al., OOPSLA
- * 2000). */
+ * 2000). Code that goes to the code cache has later runs to repay it in. */
 #include "base/options.h"
 #include "base/os.h"
+#include "jit/llvm/optimizer.h"
 #include "jit/tiering.h"
 
 #include <pthread.h>
@@ -49,6 +50,6 @@ static void measure_load(int64_t now) {
 
 double budget_least_heat(int64_t now) {
     if (now - window_start >= WINDOW_NANOS) measure_load(now);
-    double factor = cores_are_busy ? MAX(1, PAYBACK_SECONDS / os_uptime()) : 1;
+    double factor = cores_are_busy && !cache_is_on() ? MAX(1, PAYBACK_SECONDS / os_uptime()) : 1;
     return option_compile_heat * 1e6 * factor;
 }

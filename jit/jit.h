@@ -7,7 +7,7 @@
 /* Reads the flags, and fills in the VM's `compiler` table, before any class loads. Returns NULL, or
  * a one-line complaint that the caller frees. The launcher maps -Xint to -XX:-UseCompiler, -Xbatch
  * to -XX:-BackgroundCompilation, and -Xcomp to -XX:+CompileEverything. */
-char *jit_init(const struct intrinsic *intrinsics, size_t count);
+char *jit_init(const char *java_home, const struct intrinsic *intrinsics, size_t count);
 
 const char *jit_mode(void); /* for java.vm.info: "mixed mode" and the like */
 

@@ -135,6 +135,20 @@ static void optimize(struct thread *t, struct tiering *r, int32_t bci, double wo
         queue_request(r, bci, work, !options_given(&option_compile_threshold));
 }
 
+/* Advice must have this run's own profiles and inlining. */
+bool policy_recalls(void) { return cache_is_on() && regime == ADAPTIVE && !replay_is_recording(); }
+
+/* Cached code costs next to nothing, so it need not be hot. But the profile must be mature: it
+ * shows whether an entry suits this run, and it gets no further once the code is linked. */
+static void recall(struct thread *t, struct tiering *r, int32_t bci) {
+    if (r->no_optimizer || r->count < MAX(mature_at(), r->recall_at) || !policy_recalls() ||
+        versions_best(r, bci).tier == TIER_OPTIMIZED)
+        return;
+    bool worth_asking = cache_may_have(r->method);
+    r->recall_at = worth_asking ? r->count + r->count / 2 : UINT64_MAX;
+    if (worth_asking) queue_recall(t, r, bci, waits_for_optimizer());
+}
+
 /* Would the frame that ticks at this loop stay there long, rather than return and be replaced by a
  * call of better code? */
 static bool is_long_loop(const struct tiering *r) {
@@ -160,6 +174,7 @@ static void *tick(struct thread *t, struct tiering *r, int32_t bci, enum tier ow
                      ? bci
                      : AT_METHOD_ENTRY;
     if (regime != FROZEN) improve_baseline(t, r, tier, at);
+    recall(t, r, bci);
 
     if (r->count >= optimize_at(r)) {
         int32_t entry = in_loop ? choose_entry(r, bci) : AT_METHOD_ENTRY;
@@ -224,7 +239,7 @@ void policy_install(struct method *m, int32_t bci, void *entry) {
 void policy_uninstall(struct method *m, UNUSED int32_t bci, void *entry) {
     struct tiering *r = tiering_of(m);
     versions_retire(r, entry, regime == ADAPTIVE);
-    r->count = 0;
+    r->count = r->recall_at = 0;
     r->no_optimizer |= ++r->discards >= MOST_DISCARDS;
     collect_counts(r);
 }
@@ -267,11 +282,12 @@ const char *jit_mode(void) {
     return option_compile_everything ? "compiled mode" : "mixed mode";
 }
 
-char *jit_init(const struct intrinsic *intrinsics, size_t count) {
+char *jit_init(const char *java_home, const struct intrinsic *intrinsics, size_t count) {
     if (option_stop_at_level > 4) return xstrdup("-XX:TieredStopAtLevel must be from 0 to 4");
     char *complaint = commands_check();
     if (!complaint) complaint = announce_open();
     if (!complaint) complaint = replay_init(compiles());
+    if (!complaint) complaint = cache_open(java_home);
     if (complaint || !compiles()) return complaint;
     intrinsics_declare(intrinsics, count);
     int32_t calls = MIN(option_baseline_threshold, option_compile_threshold / 4);

@@ -28,7 +28,9 @@ bool policy_excludes(const struct method *m);
 bool policy_matches(const char *pattern, const struct method *m);
 
 /* Registers new code, and reports it to -XX:+PrintCompilation and -XX:+PerfMap. `tier` is
- * "baseline" or "llvm"; `started` is the os_nanos() at which its compilation began. */
+ * "baseline", "llvm" or TIER_NAME_CACHED; `started` is the os_nanos() at which its compilation
+ * began. */
+#define TIER_NAME_CACHED "cached"
 void policy_announce(struct code *code, const char *tier, int32_t bci, int64_t started);
 
 #endif

@@ -7,6 +7,8 @@
 /* Reads the flags and any advice. Returns NULL, or a one-line complaint that the caller frees. */
 char *replay_init(bool compiles);
 
+bool replay_is_recording(void);
+
 /* Writes the file of -XX:RecordAdvice, at exit. If that fails, it has printed why. */
 bool replay_save(void);
 
@@ -48,6 +50,6 @@ struct replay_counters {
 /* No safepoint. Time in the interpreter need be measured only from the first call on. */
 struct replay_counters replay_counters(void);
 
-void replay_count_compilation(const char *tier); /* "baseline" or "llvm"; for any thread */
+void replay_count_compilation(const char *tier); /* as policy_announce() has it; for any thread */
 
 #endif

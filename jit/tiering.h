@@ -27,6 +27,7 @@ struct tiering {
     uint32_t discards;                /* of optimized code */
     uint32_t loop_entries;            /* times that a frame has moved to optimized code */
     uint32_t loop_misses;             /* ticks in a row at loop heads that have no such entry */
+    uint64_t recall_at;               /* the count at which to ask the code cache again */
     _Atomic bool compiling;           /* some thread is in the baseline compiler with it */
     bool no_baseline, no_optimizer;
 
@@ -34,7 +35,8 @@ struct tiering {
     double heat;
     int64_t heated_at;
     int32_t wanted_bci;
-    bool by_merit; /* it is served only while it is hot enough to pay */
+    bool by_merit;     /* it is served only while it is hot enough to pay */
+    bool only_recalls; /* it is served first, and only from the code cache */
     enum { IDLE, QUEUED, IN_PROGRESS } state;
 };
 
@@ -52,7 +54,9 @@ void versions_free(struct tiering *r);
 /* Of baseline code. What is not listed is counting code that has been retired. */
 enum tier versions_tier_of(const struct tiering *r, const struct code *code);
 
-/* ---- policy.c, for replay ---- */
+/* ---- policy.c, for the queue and for replay ---- */
+
+bool policy_recalls(void); /* may code come from the cache on an earlier run's evidence? */
 
 void policy_await_advice(void); /* from now on, compile only plain baseline code */
 void policy_freeze(void);       /* from now on, compile only what is asked for below */
@@ -68,6 +72,10 @@ void policy_compile_optimized(struct thread *t, struct method *m, int32_t bci);
  * second, a safepoint, when the compilation is over. */
 void queue_request(struct tiering *r, int32_t bci, double work, bool by_merit);
 void queue_compile_now(struct thread *t, struct tiering *r, int32_t bci);
+
+/* Asks for what the code cache has: for the method's entry, and for its loops if `bci` is one. It
+ * is a safepoint if it waits. */
+void queue_recall(struct thread *t, struct tiering *r, int32_t bci, bool waits);
 
 /* ---- unloading.c ---- */
 

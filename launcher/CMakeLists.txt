@@ -26,8 +26,10 @@ add_library(jvm SHARED arguments.c create.c foreign.c java_home.c
             ${CMAKE_CURRENT_BINARY_DIR}/imports.c)
 target_link_libraries(jvm PRIVATE base gc vm jit classlib ffi m pthread z)
 
-# The soname, libjvm.so, is what binds the JDK's libraries to this VM.
+# The soname, libjvm.so, is what binds the JDK's libraries to this VM. The code cache knows a build
+# by its id.
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_link_options(jvm PRIVATE LINKER:--version-script=${exports},-z,defs,-Bsymbolic,--as-needed)
+target_link_options(jvm PRIVATE LINKER:--build-id=sha1)
 set_target_properties(jvm PROPERTIES LINK_DEPENDS ${exports})
 add_dependencies(winnow jvm)

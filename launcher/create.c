@@ -86,8 +86,8 @@ static void prepare_for_embedder(void) {
     if (gettid() == getpid()) __cxa_thread_atexit_impl(stop_compiler, NULL, &alive);
 }
 
-static char *start_compilers(void) {
-    char *complaint = jit_init(classlib_intrinsics, classlib_intrinsic_count);
+static char *start_compilers(const char *jdk) {
+    char *complaint = jit_init(jdk, classlib_intrinsics, classlib_intrinsic_count);
     if (complaint) return complaint;
     classlib_set_property("java.vm.info", jit_mode());
     if (!strstr(jit_mode(), "interpreted"))
@@ -110,7 +110,7 @@ static char *prepare(const JavaVMInitArgs *given) {
     if ((complaint = classlib_init(home, WINNOW_VERSION))) return complaint;
     run_shutdown_hooks = library.shut_down;
     library.shut_down = shut_down;
-    if ((complaint = start_compilers())) return complaint;
+    if ((complaint = start_compilers(jdk))) return complaint;
     if ((complaint = runtime_init())) return complaint;
     if (option_print_flags_final) options_print_values(stdout);
 

@@ -61,7 +61,7 @@ def check_java() -> None:
     """The tests and the applications' drivers are always compiled with -Xlint:all -Werror."""
     with tempfile.TemporaryDirectory() as classes:
         process.javac([*cases.sources(), *files("tests/fuzz/*.java"),
-                       *files("tests/install/*.java")], Path(classes),
+                       *files("tests/install/*.java"), *files("tests/cache/*.java")], Path(classes),
                       *cases.JAVAC_OPTIONS)
         for app in apps.select([]):
             app.compile_driver(Path(classes))

@@ -2,7 +2,7 @@
 
 A test has a name such as java/lang/ClassInit[ps,int]. A pattern selects the tests whose names
 have all of its words: `ClassInit`, `java/gc,ms` or `llvm`. The first words are lint, c, java,
-apps, harness, fuzz, jni, install, checked, asan and tsan.
+apps, harness, fuzz, jni, cache, install, checked, asan and tsan.
 """
 
 import argparse
@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from tools import (apps, build, cases, fuzz, harness, installed, launcher, lint, package, parsers,
-                   process, programs, suite, verify)
+from tools import (apps, build, cases, code_cache, fuzz, harness, installed, launcher, lint,
+                   package, parsers, process, programs, suite, verify)
 from tools.cases import Case, Workspace
 from tools.project import COLLECTORS, MODES, Failure, files, install, winnow
 from tools.suite import Test
@@ -149,7 +149,7 @@ def main(options: argparse.Namespace) -> bool:
                     *sanitized_tests(options.build),
                     *lint.tests(options.build), *application_tests(options),
                     *harness.tests(options.build, options.flags), *installed.tests(options.build),
-                    *programs.jni_tests(options.build),
+                    *programs.jni_tests(options.build), *code_cache.tests(options.build),
                     *checked_tests(workspace, options), *java_tests(workspace, options)], options)
     if options.list:
         print("\n".join(test.name for test in tests))

@@ -9,7 +9,7 @@
 static _Atomic uint64_t baseline_compilations, llvm_compilations;
 
 void replay_count_compilation(const char *tier) {
-    ++*(strcmp(tier, "llvm") == 0 ? &llvm_compilations : &baseline_compilations);
+    ++*(strcmp(tier, "baseline") == 0 ? &baseline_compilations : &llvm_compilations);
 }
 
 struct replay_counters replay_counters(void) {

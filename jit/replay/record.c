@@ -35,6 +35,8 @@ char *record_init(void) {
     return option_record_advice ? advice_check_writable(option_record_advice) : NULL;
 }
 
+bool replay_is_recording(void) { return option_record_advice; }
+
 void replay_begin_inlining(const struct method *root, int32_t entry_bci) {
     if (!option_record_advice) return;
     pthread_mutex_lock(&lock);

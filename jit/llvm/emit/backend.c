@@ -1,4 +1,4 @@
-/* Driving LLVM: its options, its passes, and the steps from a graph to linked code. */
+/* Driving LLVM: its options, its passes, and the steps from a graph to an object file. */
 #include "jit/llvm/emit/backend.h"
 
 #include "base/log.h"
@@ -22,6 +22,8 @@ OPTION(LIST, llvm_option, "LLVMOption", NULL, "jit",
        "Give this option to LLVM, such as -time-passes");
 OPTION(TEXT, llvm_passes, "LLVMPasses", "jump-threading,simplifycfg", "jit",
        "The passes that LLVM runs on every method, as for its `opt`");
+OPTION(TEXT, llvm_features, "LLVMFeatures", "", "jit",
+       "Changes to the processor's features as LLVM sees them, such as -avx2,-bmi2");
 
 #define TRIPLE "x86_64-unknown-linux-gnu"
 #define VECTOR_PASSES                                                                           \
@@ -79,13 +81,24 @@ const char *backend_start(void) {
     LLVMTargetRef target;
     char *error;
     if (llvm.GetTargetFromTriple(TRIPLE, &target, &error)) return error;
-    char *features = xformat("%s,-avx512f,-egpr", llvm.GetHostCPUFeatures());
+    char *features =
+        xformat("%s,%s,-avx512f,-egpr", llvm.GetHostCPUFeatures(), option_llvm_features);
     machine =
         llvm.CreateTargetMachine(target, TRIPLE, llvm.GetHostCPUName(), features,
                                  LLVMCodeGenLevelDefault, LLVMRelocStatic, LLVMCodeModelSmall);
     free(features);
     pass_options = llvm.CreatePassBuilderOptions();
     return NULL;
+}
+
+char *backend_settings(void) {
+    char *settings = xformat("%s %s", option_llvm_passes, option_llvm_features);
+    for (const struct option_list *o = option_llvm_option; o; o = o->next) {
+        char *longer = xformat("%s %s", settings, o->text);
+        free(settings);
+        settings = longer;
+    }
+    return settings;
 }
 
 static bool is_wanted(LLVMValueRef function) {
@@ -144,10 +157,18 @@ static void renew_session(void) {
 
 /* ---- Seeing the code ---- */
 
-static bool is_asked_for(const char *pattern, const struct graph *g, const char *what) {
-    if (!pattern || !policy_matches(pattern, g->method)) return false;
+static bool names(const char *pattern, const struct method *m) {
+    return pattern && policy_matches(pattern, m);
+}
+
+bool backend_shows(const struct method *m) {
+    return names(option_print_ir, m) || names(option_print_assembly, m);
+}
+
+static bool is_asked_for(const char *pattern, const struct method *m, const char *what) {
+    if (!names(pattern, m)) return false;
     char name[256];
-    log_plain("%s of %s:", what, method_describe(g->method, name, sizeof name));
+    log_plain("%s of %s:", what, method_describe(m, name, sizeof name));
     return true;
 }
 
@@ -165,7 +186,8 @@ static void print_site(const struct code *code, const struct site *site) {
               method_describe(scope->method, name, sizeof name), scope->bci);
 }
 
-static void print_assembly(const struct code *code, const struct linked *linked) {
+void backend_show_assembly(const struct code *code, const struct linked *linked) {
+    if (!is_asked_for(option_print_assembly, code->method, "Assembly")) return;
     llvm.InitializeX86Disassembler();
     LLVMDisasmContextRef disassembler = llvm.CreateDisasm(TRIPLE, NULL, 0, NULL, NULL);
     llvm.SetDisasmOptions(disassembler, LLVMDisassembler_Option_PrintImmHex);
@@ -202,31 +224,31 @@ static const char *optimize(const struct emitter *e) {
     return "LLVM does not know a pass of -XX:LLVMPasses";
 }
 
-static const char *generate(const struct emitter *e, struct optimized *code) {
+static const char *generate(const struct emitter *e) {
     LLVMMemoryBufferRef object;
     char *error;
     if (llvm.TargetMachineEmitToMemoryBuffer(machine, e->module, LLVMObjectFile, &error, &object))
         return error;
-    struct linked linked = {0};
-    const char *failure =
-        complaint ? complaint : link_object(llvm.GetBufferStart(object), code, &linked);
-    if (!failure) failure = read_maps(e, &linked, code);
-    if (!failure && is_asked_for(option_print_assembly, e->g, "Assembly"))
-        print_assembly(&code->code, &linked);
+    e->product->object_size = (uint32_t)llvm.GetBufferSize(object);
+    e->product->object =
+        arena_copy(&e->g->arena, llvm.GetBufferStart(object), e->product->object_size);
     llvm.DisposeMemoryBuffer(object);
-    return failure;
+    return complaint;
 }
 
-const char *backend_compile(struct graph *g, struct optimized *code) {
+const char *backend_compile(struct graph *g, struct product *product) {
     if (!session.context || ++session.uses == SESSION_USES) renew_session();
-    struct emitter e = {
-        .g = g, .s = session, .b = session.builder, .module = llvm.CloneModule(session.fast_paths)};
+    struct emitter e = {.g = g,
+                        .product = product,
+                        .s = session,
+                        .b = session.builder,
+                        .module = llvm.CloneModule(session.fast_paths)};
     complaint = NULL;
     emit_function(&e);
     if (option_verify_ir) verify(&e);
     const char *failure = g->refusal ? g->refusal : optimize(&e);
-    if (!failure && is_asked_for(option_print_ir, g, "IR")) print_ir(&e);
-    if (!failure) failure = generate(&e, code);
+    if (!failure && is_asked_for(option_print_ir, g->method, "IR")) print_ir(&e);
+    if (!failure) failure = generate(&e);
     llvm.DisposeModule(e.module);
     return failure;
 }

@@ -3,12 +3,16 @@
 #ifndef WINNOW_BACKEND_H
 #define WINNOW_BACKEND_H
 
-#include "jit/llvm/ir/ir.h"
-#include "jit/llvm/run/optimized.h"
+#include "jit/llvm/link/product.h"
 
-const char *backend_start(void); /* NULL, or the reason for failing */
+/* These return NULL, or the reason for failing. The first loads libLLVM. */
+const char *backend_start(void);
+const char *backend_compile(struct graph *g, struct product *product);
 
-/* Fills in the code and its tables. Returns NULL, or the reason for failing. */
-const char *backend_compile(struct graph *g, struct optimized *result);
+/* These need no LLVM. The settings are the flags that change a product; the caller frees them. */
+char *backend_settings(void);
+bool backend_shows(const struct method *m); /* -XX:PrintIR or -XX:PrintAssembly names it */
+
+void backend_show_assembly(const struct code *code, const struct linked *linked); /* if asked to */
 
 #endif

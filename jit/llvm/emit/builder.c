@@ -1,6 +1,6 @@
 /* Shorthands for building LLVM's IR. */
+#include "base/os.h"
 #include "jit/llvm/emit/emit.h"
-#include "jit/runtime.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -24,13 +24,14 @@ LLVMValueRef int64(const struct emitter *e, int64_t value) {
 static LLVMValueRef constant_of(struct emitter *e, const struct node *n) {
     if (n->kind != KIND_REF) {
         bool is_wide = n->kind == KIND_LONG || n->kind == KIND_DOUBLE;
+        if (n->is_address) return address_as(e, type_of_kind(e, n->kind), constant_address(n));
         return llvm.BuildBitCast(e->b, (is_wide ? int64 : int32)(e, n->value),
                                  type_of_kind(e, n->kind), "");
     }
     if (!n->root) return llvm.ConstNull(e->s.reference);
     struct emitted_node *known = &e->nodes[n->id];
     if (known->epoch != e->epoch) {
-        known->value = load(e, e->s.reference, offset_by(e, int64(e, (intptr_t)n->root), 0));
+        known->value = load(e, e->s.reference, offset_by(e, address_as(e, e->s.i64, n->root), 0));
         known->epoch = e->epoch;
         tag_access(e, known->value, "root");
     }
@@ -41,8 +42,14 @@ LLVMValueRef widened(struct emitter *e, LLVMValueRef value) {
     return llvm.TypeOf(value) == e->s.i1 ? llvm.BuildZExt(e->b, value, e->s.i32, "") : value;
 }
 
+static bool is_symbol(LLVMValueRef value) {
+    return llvm.IsAConstantExpr(value) && llvm.IsAGlobalVariable(llvm.GetOperand(value, 0));
+}
+
 LLVMValueRef as_word(struct emitter *e, LLVMValueRef value) {
-    return llvm.TypeOf(value) == e->s.i32 ? llvm.BuildZExt(e->b, value, e->s.i64, "") : value;
+    if (llvm.TypeOf(value) != e->s.i32) return value;
+    return is_symbol(value) ? llvm.ConstPtrToInt(llvm.GetOperand(value, 0), e->s.i64)
+                            : llvm.BuildZExt(e->b, value, e->s.i64, "");
 }
 
 LLVMValueRef as_index(struct emitter *e, LLVMValueRef value) {
@@ -87,6 +94,25 @@ static void set_metadata(const struct emitter *e, LLVMValueRef instruction, cons
     llvm.SetMetadata(instruction,
                      llvm.GetMDKindIDInContext(e->s.context, kind, (unsigned)strlen(kind)),
                      llvm.MetadataAsValue(e->s.context, node));
+}
+
+/* Told that the symbol lies below 2 GB, LLVM uses it as it would an immediate. */
+LLVMValueRef address_as(struct emitter *e, LLVMTypeRef integer, const void *low_address) {
+    if (!low_address) return llvm.ConstNull(integer);
+    char name[32];
+    snprintf(name, sizeof name, SYMBOL_FORMAT, SYMBOL_ADDRESS, symbol_number(e->g, low_address));
+    LLVMValueRef symbol = llvm.GetNamedGlobal(e->module, name);
+    if (!symbol) {
+        symbol = llvm.AddGlobal(e->module, llvm.ArrayType2(e->s.i8, 0), name);
+        llvm.SetVisibility(symbol, LLVMHiddenVisibility);
+        LLVMMetadataRef range[] = {llvm.ValueAsMetadata(int64(e, 1)),
+                                   llvm.ValueAsMetadata(int64(e, OS_CODE_END))};
+        const char *kind = "absolute_symbol";
+        llvm.GlobalSetMetadata(
+            symbol, llvm.GetMDKindIDInContext(e->s.context, kind, (unsigned)strlen(kind)),
+            tuple(e, range, COUNT_OF(range)));
+    }
+    return llvm.ConstPtrToInt(symbol, integer);
 }
 
 LLVMValueRef in_thread(struct emitter *e, size_t offset) {
@@ -140,10 +166,10 @@ LLVMTypeRef signature_for(struct emitter *e, LLVMTypeRef result, LLVMValueRef *a
     return llvm.FunctionType(result, types, count, false);
 }
 
-/* The linker reads the address from the name. */
-static LLVMValueRef declare(struct emitter *e, const void *near_address, LLVMTypeRef type) {
-    char name[24];
-    snprintf(name, sizeof name, "at%p", near_address);
+static LLVMValueRef declare(struct emitter *e, enum symbol_kind kind, const void *address,
+                            LLVMTypeRef type) {
+    char name[32];
+    snprintf(name, sizeof name, SYMBOL_FORMAT, kind, symbol_number(e->g, address));
     LLVMValueRef function = llvm.GetNamedFunction(e->module, name);
     if (function) return function;
     function = llvm.AddFunction(e->module, name, type);
@@ -151,14 +177,18 @@ static LLVMValueRef declare(struct emitter *e, const void *near_address, LLVMTyp
     return function;
 }
 
-LLVMValueRef symbol_at(struct emitter *e, const void *near_address) {
-    return declare(e, near_address, llvm.FunctionType(e->s.nothing, NULL, 0, false));
+LLVMValueRef jump_to(struct emitter *e, void *function) {
+    return declare(e, SYMBOL_JUMP, function, llvm.FunctionType(e->s.nothing, NULL, 0, false));
+}
+
+LLVMValueRef thunk_to(struct emitter *e, void *entry) {
+    return declare(e, SYMBOL_THUNK, entry, llvm.FunctionType(e->s.nothing, NULL, 0, false));
 }
 
 LLVMValueRef call_leaf(struct emitter *e, void *function, enum convention convention,
                        LLVMTypeRef result, LLVMValueRef *arguments, unsigned count) {
     LLVMTypeRef type = signature_for(e, result, arguments, count);
-    LLVMValueRef callee = declare(e, runtime_jump(function), type);
+    LLVMValueRef callee = declare(e, SYMBOL_JUMP, function, type);
     llvm.SetFunctionCallConv(callee, convention);
     LLVMValueRef instruction = llvm.BuildCall2(e->b, type, callee, arguments, count, "");
     llvm.SetInstructionCallConv(instruction, convention);

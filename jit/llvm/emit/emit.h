@@ -8,10 +8,7 @@
 #define WINNOW_EMIT_H
 
 #include "jit/llvm/emit/api.h"
-#include "jit/llvm/run/optimized.h"
-
-#define FUNCTION_NAME "method"
-enum { ENTRY_CHECK_SIZE = 10 }; /* bytes at the start of a method, which the linker fills in */
+#include "jit/llvm/link/product.h"
 
 /* What lasts from one compilation to the next, until LLVM's context has grown too large. */
 struct session {
@@ -20,13 +17,6 @@ struct session {
     LLVMModuleRef fast_paths; /* the collector's; each compilation starts from a copy */
     LLVMTypeRef nothing, i1, i8, i16, i32, i64, f32, f64, pointer, reference;
     unsigned uses;
-};
-
-/* A call in the IR, by the number that its stack map has. LLVM may make several of it. */
-struct planned_site {
-    uint32_t scope;
-    struct recipe *recipe; /* in the graph's arena, with FROM_OPERAND locations; or NULL */
-    bool catches, covered;
 };
 
 struct emitted_block {
@@ -60,9 +50,7 @@ struct emitter {
     LIST(struct node *) references;
     size_t words;   /* in a set of references */
     uint32_t epoch; /* changes wherever a constant object must be loaded again */
-    LIST(struct planned_site) sites;
-    LIST(struct scope) scopes;
-    LIST(struct reasons *) reasons;
+    struct product *product;
     bool uses_memory_cells;
 };
 
@@ -84,6 +72,7 @@ enum convention {
 LLVMTypeRef type_of_kind(const struct emitter *e, enum kind kind);
 LLVMValueRef int32(const struct emitter *e, int64_t value);
 LLVMValueRef int64(const struct emitter *e, int64_t value);
+LLVMValueRef address_as(struct emitter *e, LLVMTypeRef integer, const void *low_address);
 LLVMValueRef value_of(struct emitter *e, const struct node *n);
 LLVMValueRef condition_of(struct emitter *e, const struct node *n);
 LLVMValueRef equal(struct emitter *e, LLVMValueRef a, LLVMValueRef b);
@@ -105,7 +94,8 @@ LLVMValueRef call(struct emitter *e, LLVMValueRef function, LLVMValueRef *argume
                   unsigned count);
 LLVMTypeRef signature_for(struct emitter *e, LLVMTypeRef result, LLVMValueRef *arguments,
                           unsigned count);
-LLVMValueRef symbol_at(struct emitter *e, const void *near_address);
+LLVMValueRef jump_to(struct emitter *e, void *function); /* as runtime_jump() */
+LLVMValueRef thunk_to(struct emitter *e, void *entry);   /* as runtime_thunk() */
 LLVMValueRef call_leaf(struct emitter *e, void *function, enum convention convention,
                        LLVMTypeRef result, LLVMValueRef *arguments, unsigned count);
 void assemble(struct emitter *e, const char *text, const char *constraints, LLVMValueRef *arguments,
@@ -157,16 +147,5 @@ LLVMValueRef select_from_itable(struct emitter *e, const struct node *call, LLVM
 
 LLVMValueRef new_cell(struct emitter *e, LLVMTypeRef type); /* in the frame */
 void emit_function(struct emitter *e);
-
-/* ---- link.c and maps.c. Each returns NULL, or the reason for failing. ---- */
-
-struct linked {
-    const uint8_t *stack_maps, *fault_maps; /* in the object file; NULL if absent */
-    uint8_t *function;
-    size_t function_size;
-};
-
-const char *link_object(const char *file, struct optimized *code, struct linked *linked);
-const char *read_maps(const struct emitter *e, const struct linked *linked, struct optimized *code);
 
 #endif

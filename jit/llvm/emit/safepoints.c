@@ -18,8 +18,8 @@ static int32_t scope_of(struct emitter *e, struct place *place) {
     if (!place) return -1;
     if (!place->scope) {
         struct scope scope = {place->method, place->bci, scope_of(e, place->caller)};
-        list_push(e->g, &e->scopes, scope);
-        place->scope = (int32_t)e->scopes.count;
+        list_push(e->g, &e->product->scopes, scope);
+        place->scope = (int32_t)e->product->scopes.count;
     }
     return place->scope - 1;
 }
@@ -95,9 +95,9 @@ static struct recipe *plan_recipe(struct plan *plan, const struct node *state) {
 
 static LLVMValueRef new_site(struct emitter *e, struct place *place, struct recipe *recipe,
                              bool catches) {
-    list_push(e->g, &e->sites,
+    list_push(e->g, &e->product->sites,
               (struct planned_site){(uint32_t)scope_of(e, place), recipe, catches, place->covered});
-    return int64(e, e->sites.count - 1);
+    return int64(e, e->product->sites.count - 1);
 }
 
 /* ---- Statepoints ---- */
@@ -162,7 +162,7 @@ static struct exit *new_exit(struct emitter *e, const struct node *state, struct
     recipe->why = (struct location){.source = FROM_OPERAND, .value = plan->operands.count};
 
     struct statepoint s = {new_site(e, state->place, recipe, false),
-                           symbol_at(e, runtime_jump(optimizer_exit_stub)), CALL_C, e->s.nothing,
+                           jump_to(e, optimizer_exit_stub), CALL_C, e->s.nothing,
                            .flags = STATE_IS_LIVE_IN};
     FOR_EACH (value, plan->operands) {
         bool is_reference = llvm.TypeOf(*value) == e->s.reference;
@@ -194,18 +194,18 @@ static LLVMBasicBlockRef way_out(struct emitter *e, const struct node *n) {
     reasons->reason = *n->reason;
     LLVMBasicBlockRef way = n->reason->throws ? exit->for_throws : NULL;
     if (way) {
-        reasons->next = e->reasons.at[exit->throws_reason];
-        e->reasons.at[exit->throws_reason] = reasons;
+        reasons->next = e->product->reasons.at[exit->throws_reason];
+        e->product->reasons.at[exit->throws_reason] = reasons;
     } else {
         way = new_block(e);
         llvm.PositionBuilderAtEnd(e->b, way);
         llvm.BuildBr(e->b, exit->block);
-        llvm.AddIncoming(exit->why, VALUES(int32(e, e->reasons.count)), &way, 1);
+        llvm.AddIncoming(exit->why, VALUES(int32(e, e->product->reasons.count)), &way, 1);
         if (n->reason->throws) {
             exit->for_throws = way;
-            exit->throws_reason = e->reasons.count;
+            exit->throws_reason = e->product->reasons.count;
         }
-        list_push(e->g, &e->reasons, reasons);
+        list_push(e->g, &e->product->reasons, reasons);
     }
     llvm.PositionBuilderAtEnd(e->b, here);
     return way;
@@ -275,8 +275,8 @@ LLVMValueRef emit_slow_path(struct emitter *e, const struct node *n, struct fork
     const uint64_t *live = e->nodes[n->id].live_after;
     FOR_EACH_BIT (i, live, e->words)
         list_push(e->g, &before, e->nodes[e->references.at[i]->id].value);
-    LLVMValueRef result = fork_end(
-        e, fork, statepoint(e, n, symbol_at(e, runtime_jump(stub)), CALL_PRESERVE_MOST, arguments));
+    LLVMValueRef result =
+        fork_end(e, fork, statepoint(e, n, jump_to(e, stub), CALL_PRESERVE_MOST, arguments));
     FOR_EACH_BIT (i, live, e->words) {
         LLVMValueRef *value = &e->nodes[e->references.at[i]->id].value;
         *value = fork_merge(e, fork, *before.at++, *value);
@@ -293,7 +293,7 @@ static LLVMValueRef call_method(struct emitter *e, const struct node *n) {
             ? select_from_itable(e, n, &method)
             : load(e, e->s.pointer, offset_by(e, method, offsetof(struct method, entry)));
     list_push(e->g, &arguments, method);
-    if (n->op == IR_INTERFACE_CALL) list_push(e->g, &arguments, int64(e, (intptr_t)n->class));
+    if (n->op == IR_INTERFACE_CALL) list_push(e->g, &arguments, address_as(e, e->s.i64, n->class));
     skip_registers(e, &arguments, 4 - (int)arguments.count);
     for (uint32_t i = 1, integers = 0; i < n->count; i++) {
         bool is_integer = n->in[i]->kind != KIND_FLOAT && n->in[i]->kind != KIND_DOUBLE;
@@ -321,6 +321,5 @@ LLVMValueRef emit_call(struct emitter *e, const struct node *n) {
         list_push(e->g, &arguments, spill_lengths(e, n));
         list_push(e->g, &arguments, int32(e, n->count - 1));
     }
-    return statepoint(e, n, symbol_at(e, runtime_thunk(n->function)), CALL_PRESERVE_NONE,
-                      arguments);
+    return statepoint(e, n, thunk_to(e, n->function), CALL_PRESERVE_NONE, arguments);
 }

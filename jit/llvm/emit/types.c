@@ -1,7 +1,6 @@
 /* Subtype tests and interface calls: the common case of each search of class.h is inline. */
 #include "jit/llvm/emit/emit.h"
 #include "jit/llvm/run/stubs.h"
-#include "jit/runtime.h"
 
 /* The frequency from which an interface call looks in the itable itself. */
 #define WORTH_A_PROBE 0.1
@@ -40,14 +39,15 @@ static LLVMValueRef displays(struct emitter *e, LLVMValueRef k, LLVMValueRef dep
 
 /* Where the search of k's itable starts, which nearly always decides it. */
 static LLVMValueRef first_probe(struct emitter *e, LLVMValueRef k, const struct class *interface) {
-    LLVMValueRef index = llvm.BuildAnd(e->b, load_int(e, k, offsetof(struct class, itable_mask)),
-                                       int32(e, interface->interface_id), "");
+    LLVMValueRef index =
+        llvm.BuildAnd(e->b, load_int(e, k, offsetof(struct class, itable_mask)),
+                      address_as(e, e->s.i32, symbol_of_interface_id(interface)), "");
     LLVMValueRef table = load(e, e->s.pointer, offset_by(e, k, offsetof(struct class, itable)));
     return indexed(e, table, llvm.ArrayType2(e->s.i8, sizeof(struct itable_entry)), index);
 }
 
 static LLVMValueRef implements(struct emitter *e, LLVMValueRef k, const struct class *interface) {
-    LLVMValueRef of = int32(e, (intptr_t)interface),
+    LLVMValueRef of = address_as(e, e->s.i32, interface),
                  found = load_int(e, first_probe(e, k, interface), 0);
     LLVMValueRef is_it = equal(e, found, of);
     struct fork fork =
@@ -57,11 +57,11 @@ static LLVMValueRef implements(struct emitter *e, LLVMValueRef k, const struct c
 
 LLVMValueRef select_from_itable(struct emitter *e, const struct node *call, LLVMValueRef *method) {
     const struct method *m = constant_address(call->in[0]);
-    LLVMValueRef stub = symbol_at(e, runtime_jump(optimizer_interface_stub));
+    LLVMValueRef stub = jump_to(e, optimizer_interface_stub);
     if (call->class || call->block->frequency < WORTH_A_PROBE) return stub;
     LLVMValueRef entry = first_probe(e, load_int(e, value_of(e, call->in[1]), 0), m->holder);
     struct fork fork =
-        fork_begin(e, equal(e, load_int(e, entry, 0), int32(e, (intptr_t)m->holder)));
+        fork_begin(e, equal(e, load_int(e, entry, 0), address_as(e, e->s.i32, m->holder)));
     LLVMValueRef methods =
         load(e, e->s.pointer, offset_by(e, entry, offsetof(struct itable_entry, methods)));
     LLVMValueRef selected = load(e, e->s.i64, offset_by(e, methods, m->index * (int64_t)sizeof m));
@@ -84,7 +84,7 @@ LLVMValueRef emit_subtype_test(struct emitter *e, const struct node *n) {
             decided = llvm.BuildBinOp(e->b, LLVMOr, is_it,
                                       llvm.BuildNot(e->b,
                                                     displays(e, k, int32(e, ancestor->depth),
-                                                             int32(e, (intptr_t)ancestor)),
+                                                             address_as(e, e->s.i32, ancestor)),
                                                     ""),
                                       "");
         struct fork fork = fork_begin(e, decided);

@@ -6,21 +6,33 @@
 
 #include <string.h>
 
-struct node *ir_constant(struct graph *g, enum kind kind, int64_t bits) {
-    if (kind == KIND_INT || kind == KIND_FLOAT) bits = (int32_t)bits;
+static struct node *intern(struct graph *g, enum kind kind, int64_t bits, bool is_address) {
     struct node **bucket =
         &g->constants[((uint64_t)bits * 0x9e3779b97f4a7c15 >> 40) % VALUE_BUCKETS];
     for (struct node *n = *bucket; n; n = n->same_hash)
-        if (n->value == bits && n->kind == kind) return n;
+        if (n->value == bits && n->kind == kind && n->is_address == is_address) return n;
     struct node *n = node_new(g, IR_CONSTANT, kind, 0, NULL);
     n->value = bits;
+    n->is_address = is_address;
     n->same_hash = *bucket;
     return *bucket = n;
 }
 
-struct node *ir_address(struct graph *g, const void *low_address) {
+struct node *ir_constant(struct graph *g, enum kind kind, int64_t bits) {
+    return intern(g, kind, kind == KIND_INT || kind == KIND_FLOAT ? (int32_t)bits : bits, false);
+}
+
+static struct node *address_as(struct graph *g, enum kind kind, const void *low_address) {
     ASSERT((uintptr_t)low_address <= INT32_MAX, "compiled code names an address above 2 GB");
-    return ir_constant(g, KIND_INT, (intptr_t)low_address);
+    return intern(g, kind, (intptr_t)low_address, low_address != NULL);
+}
+
+struct node *ir_address(struct graph *g, const void *low_address) {
+    return address_as(g, KIND_INT, low_address);
+}
+
+struct node *ir_long_address(struct graph *g, const void *low_address) {
+    return address_as(g, KIND_LONG, low_address);
 }
 
 static struct node *find_object(struct graph *g, const struct object *object,
@@ -78,7 +90,7 @@ void constants_release(struct thread *t, struct code_root root) {
 static struct node *read_constant(struct graph *g, const struct node *from, ptrdiff_t offset,
                                   enum type type, bool even_zero, size_t stable_dimensions) {
     union slot value = heap_read(object_field(*from->root, offset), type);
-    if (!value.j && !even_zero) return NULL;
+    if (!even_zero && !evidence_has(g, value.j != 0)) return NULL;
     if (type != TYPE_REF) return ir_constant(g, kind_of_type(type), value.j);
     struct node *n = ir_object(g, value.ref, from);
     if (n->root) n->stable = (uint8_t)MAX(n->stable, stable_dimensions);
@@ -88,7 +100,7 @@ static struct node *read_constant(struct graph *g, const struct node *from, ptrd
 static struct node *fold_field(struct graph *g, const struct node *object, const struct field *f) {
     bool is_static = f->access & ACC_STATIC, stable = f->flags & FIELD_STABLE;
     if (!(f->flags & (FIELD_TRUSTED | FIELD_STABLE))) return NULL;
-    if (is_static ? !class_is_initialized(f->holder)
+    if (is_static ? !evidence_has(g, class_is_initialized(f->holder))
                   : !class_is_subtype(class_of(*object->root), f->holder))
         return NULL;
     return read_constant(g, object, f->offset, f->type, f->flags & FIELD_TRUSTED,

@@ -184,7 +184,7 @@ static struct node *fold_equal(struct graph *g, struct node *n) {
     if (a == b) return ir_int(g, true);
     if (a->kind == KIND_REF) return fold_same_object(g, a, b);
     if (!is_constant(b)) return NULL;
-    if (is_constant(a)) return ir_int(g, false);
+    if (is_constant(a)) return ir_int(g, a->value == b->value);
     if (a->kind == KIND_LONG) return NULL;
     if (a->op == IR_SIGN && b->value == 0) return fold_sign_test(g, a, 0);
     struct range range = facts_range(a);
@@ -271,7 +271,8 @@ static struct node *fold_metadata(struct graph *g, const struct node *n) {
     if (!address || n->value >= (int64_t)sizeof(struct class)) return NULL;
     int32_t bits = 0;
     memcpy(&bits, address + n->value, 1u << type_shift(n->type));
-    return ir_int(g, bits);
+    bool is_class = n->value == offsetof(struct class, component);
+    return is_class ? ir_address(g, (void *)(intptr_t)bits) : ir_int(g, bits);
 }
 
 static struct node *fold(struct graph *g, struct node *n) {

@@ -8,11 +8,13 @@
  *   - A loop head's first predecessor is its only way in, unless the graph is irreducible.
  *   - Nothing with a side effect lies between a state and a guard or an allocation that uses it, so
  *     the interpreter can repeat whatever does. Many guards can thus share one state.
- *   - Classes and methods lie in low memory, so their addresses are ints. */
+ *   - Classes and methods lie in low memory, so their addresses are ints. Such a constant is
+ *     marked, and reaches LLVM as a symbol. */
 #ifndef WINNOW_IR_H
 #define WINNOW_IR_H
 
 #include "base/arena.h"
+#include "base/map.h"
 #include "jit/profile.h"
 #include "vm/bytecode/flow.h"
 #include "vm/interpreter/interpreter.h"
@@ -179,6 +181,7 @@ struct node {
     bool catches;     /* the code after this call tests for an exception */
     bool cannot_wrap; /* of an addition */
     bool is_open;     /* of a loop's phi, which may be given more inputs */
+    bool is_address;  /* of a constant number */
     bool is_kept;     /* of a constant object: the code holds it, even if it never loads it */
     bool is_shared;   /* of a constant object: it was reached from two keepers */
     uint32_t id, count;
@@ -239,6 +242,15 @@ struct code_root {
     struct unit *unit;
 };
 
+/* The answers that a compilation got about the program's past; see evidence.c. */
+struct evidence {
+    LIST(uint64_t) answers;
+    bool is_recalled;  /* they are an earlier run's, and `next` is the next to give */
+    bool is_transient; /* no later run should recall them */
+    uint32_t next;
+    enum { EVIDENCE_HOLDS, EVIDENCE_IS_EARLY, EVIDENCE_IS_REFUTED } verdict;
+};
+
 enum { VALUE_BUCKETS = 1024 };
 
 struct graph {
@@ -255,6 +267,9 @@ struct graph {
     LIST(const struct class *) guessed; /* see struct code; their units are held */
     LIST(const struct unit *) kept;     /* by its own constants */
     LIST(struct assumption) assumptions;
+    struct evidence evidence;
+    LIST(const void *) symbols; /* by number; see symbols.c */
+    struct map symbol_numbers;
     struct node *values[VALUE_BUCKETS], *constants[VALUE_BUCKETS];
     uint32_t node_count, last_mark;
     uint32_t size;      /* roughly, in LLVM instructions */
@@ -310,6 +325,7 @@ static inline struct node *ir_int(struct graph *g, int32_t i) {
 }
 static inline struct node *ir_null(struct graph *g) { return ir_constant(g, KIND_REF, 0); }
 struct node *ir_address(struct graph *g, const void *low_address);
+struct node *ir_long_address(struct graph *g, const void *low_address);
 struct node *ir_rooted(struct graph *g, struct object **root, const struct class *owner);
 static inline struct node *ir_mirror(struct graph *g, const struct class *k) {
     return ir_rooted(g, k->mirror, k);
@@ -335,6 +351,20 @@ static inline void *constant_address(const struct node *n) {
 /* The roots of constants, which code gives back when it is freed. */
 void constants_release(struct thread *t, struct code_root root);
 
+/* ---- evidence.c. Each is given what is true now, and returns what to compile for. ---- */
+
+uint64_t evidence_number(struct graph *g, uint64_t now); /* where any value gives right code */
+bool evidence_has(struct graph *g, bool now);            /* where false always does */
+bool evidence_has_failed(struct graph *g, const struct method *m, uint32_t bci,
+                         enum failure failure);
+struct profile_site evidence_types(struct graph *g, const struct method *m, uint32_t bci);
+
+#define EVIDENCE_OF(g, pointer) ((__typeof__(pointer))evidence_pointer(g, pointer))
+void *evidence_pointer(struct graph *g, const void *now); /* itself, or NULL */
+
+/* The code is about to speculate that this is so. */
+void evidence_rely_on(struct graph *g, bool holds_now);
+
 /* ---- fold.c ---- */
 
 /* Appends n to the current block, unless a simpler or an earlier node has its value. Returns the
@@ -355,6 +385,17 @@ struct node *ir_class_of(struct graph *g, struct node *object);
 struct node *ir_length(struct graph *g, struct node *array);
 struct node *ir_guard(struct graph *g, struct node *condition, struct node *state,
                       struct reason reason);
+
+/* ---- symbols.c ---- */
+
+int64_t symbol_number(struct graph *g, const void *address);       /* 0 for NULL */
+const void *symbol_address(const struct graph *g, int64_t number); /* NULL if there is none */
+
+/* What stands for an interface's id, which differs between runs. Its low bits are the id's. */
+static inline const void *symbol_of_interface_id(const struct class *interface) {
+    enum { SPAN = 1 << 24 }; /* above any itable's mask, and below any address */
+    return (const void *)(uintptr_t)(SPAN + interface->interface_id % SPAN);
+}
 
 /* ---- units.c ---- */
 

@@ -26,8 +26,9 @@ static struct node *branch_condition(struct parser *p) {
  * before, is not worth following. That guess is made for the whole method at once. */
 static bool leave_if_unprofiled(struct parser *p, const struct profile_site *site, uint64_t total) {
     struct activation *a = p->a;
-    if (!site || total || p->g->current->frequency > a->frequency * RARELY * 2 ||
-        profile_has_failed(a->method, 0, FAILED_UNREACHED))
+    if (total || !evidence_number(p->g, site != NULL) ||
+        p->g->current->frequency > a->frequency * RARELY * 2 ||
+        evidence_has_failed(p->g, a->method, 0, FAILED_UNREACHED))
         return false;
     leave(p, state_before(p), (struct reason){.method = a->method, .failure = FAILED_UNREACHED});
     return true;
@@ -57,10 +58,11 @@ void parse_branch(struct parser *p) {
     const struct instruction *in = &p->a->in;
     struct node *condition = branch_condition(p);
     const struct profile_site *site = profile_site(p->a->method, in->bci);
-    uint64_t taken = edge_count(site, in, 0), total = taken + edge_count(site, in, -1);
+    uint64_t taken = edge_count(p->g, site, in, 0), total = taken + edge_count(p->g, site, in, -1);
     if (!is_constant(condition)) {
         if (leave_if_unprofiled(p, site, total)) return;
         if (total >= ENOUGH_SAMPLES && taken % total == 0 && !has_failed(p, FAILED_UNREACHED)) {
+            evidence_rely_on(p->g, !edge_count_now(site, in, taken ? -1 : 0));
             follow_only(p, taken ? condition : ir_not(p->g, condition),
                         taken ? (uint32_t)in->operand : in->next);
             return;
@@ -102,11 +104,13 @@ static uint32_t sort_cases(struct parser *p, const struct profile_site *site, bo
     struct destination *targets = GRAPH_NEW(p->g, struct destination, a->in.extra + 1);
     for (int32_t i = 0; i <= a->in.extra; i++) {
         uint32_t bci = instruction_target(a->body->bytecode, &a->in, i);
-        targets[find_destination(targets, &target_count, bci)].count += edge_count(site, &a->in, i);
+        targets[find_destination(targets, &target_count, bci)].count +=
+            edge_count(p->g, site, &a->in, i);
     }
     for (int32_t i = 0; i <= a->in.extra; i++) {
         uint32_t bci = instruction_target(a->body->bytecode, &a->in, i);
         uint64_t taken = targets[find_destination(targets, &target_count, bci)].count;
+        if (prune && !taken) evidence_rely_on(p->g, !edge_count_now(site, &a->in, i));
         uint32_t successor =
             find_destination(destinations, &count, prune && !taken ? NOWHERE : bci);
         destinations[successor].count = taken;
@@ -127,7 +131,7 @@ void parse_switch(struct parser *p) {
     }
     const struct profile_site *site = profile_site(p->a->method, in->bci);
     uint64_t total = 0;
-    for (int32_t i = 0; i <= in->extra; i++) total += edge_count(site, in, i);
+    for (int32_t i = 0; i <= in->extra; i++) total += edge_count(p->g, site, in, i);
     if (leave_if_unprofiled(p, site, total)) return;
 
     bool prune = total >= ENOUGH_SAMPLES && !has_failed(p, FAILED_UNREACHED);

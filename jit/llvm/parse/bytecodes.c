@@ -23,14 +23,14 @@ static struct node *pool_constant(struct graph *g, struct class *user, unsigned 
     enum type type = pool_constant_type(user, index);
     if (entry->tag <= CONSTANT_DOUBLE) return ir_constant(g, kind_of_type(type), entry->number.j);
     if (entry->tag == CONSTANT_CLASS) {
-        const struct class *k = pool_peek_class(user, index);
+        const struct class *k = EVIDENCE_OF(g, pool_peek_class(user, index));
         return k ? ir_mirror(g, k) : NULL;
     }
     union value ignored;
     if (entry->tag == CONSTANT_STRING && !pool_resolve_constant(g->thread, user, index, &ignored))
         g->thread->exception = NULL; /* the heap is full, as the interpreter will find */
     struct object **root = atomic_load_explicit(&entry->resolved, memory_order_acquire);
-    if (!root) return NULL;
+    if (!evidence_has(g, root != NULL)) return NULL;
     if (type == TYPE_REF) return ir_rooted(g, root, user);
     type = type_of_letter(pool_member_descriptor(user, index)->text[0]);
     return ir_constant(g, kind_of_type(type),

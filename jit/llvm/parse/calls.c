@@ -17,13 +17,11 @@
 
 struct receivers receivers_here(const struct parser *p) {
     struct receivers seen = {0};
-    const struct profile_site *live = profile_site(p->a->method, p->a->in.bci);
-    if (!live) return seen;
-    struct profile_site site = *live;
+    struct profile_site site = evidence_types(p->g, p->a->method, p->a->in.bci);
     double total = (double)site.counts[0] + site.counts[1] + site.others;
     for (int i = 0, first = site.counts[1] > site.counts[0]; i < PROFILE_CLASSES; i++) {
         struct class *k = (struct class *)(uintptr_t)site.classes[i ^ first];
-        if (!k || !units_guess(p->g, k)) continue;
+        if (!k) continue;
         seen.classes[seen.count] = k;
         seen.shares[seen.count++] = (site.counts[i ^ first] + 0.5) / (total + 1);
     }
@@ -131,7 +129,7 @@ static bool call_by_hierarchy(struct parser *p, struct call *call, struct class 
     struct graph *g = p->g;
     struct node *receiver = call->arguments[0];
     struct method *target = registry_only_target(bound, call->method);
-    if (!target || !units_guess(g, target->holder)) return false;
+    if (!evidence_has(g, target && units_guess(g, target->holder))) return false;
     units_name(g, bound);
     if (receiver->op != IR_PARAMETER) {
         if (!gains_by_knowing(p, target)) return false;
@@ -209,7 +207,8 @@ static void call_selected(struct parser *p, struct call *call, struct class *nam
         call_by_hierarchy(p, call, bound))
         return;
     struct class *only = __atomic_load_n(&named->implementor, __ATOMIC_RELAXED);
-    if (!seen.count && named->implementor_count == 1 && only && units_guess(g, only))
+    if (!seen.count &&
+        evidence_has(g, named->implementor_count == 1 && only && units_guess(g, only)))
         seen = (struct receivers){{only}, {1}, 1, .complete = !has_failed(p, FAILED_CLASS)};
     call_by_profile(p, call, named, seen);
 }
@@ -302,7 +301,7 @@ void parse_call(struct parser *p) {
     struct call call = {.method = !is_dynamic ? pool_peek_method(a->method, index, opcode)
                                   : site      ? site->target
                                               : NULL};
-    if (!call.method) {
+    if (!evidence_has(p->g, call.method != NULL)) {
         leave_unresolved(p);
         return;
     }

@@ -113,8 +113,7 @@ void continue_with_results(struct parser *p, path_list *results) {
 static void force_exits(struct parser *p) {
     struct graph *g = p->g;
     struct node *state = state_here(p, RESUME_AT, KIND_NONE);
-    struct node *left =
-        load_raw(p, ir_null(g), (intptr_t)g->countdown, TYPE_INT, memory_order_relaxed);
+    struct node *left = load_absolute(p, g->countdown, TYPE_INT, memory_order_relaxed);
     ir_guard(g, ir_binary(g, IR_LESS, ir_int(g, 0), left), state, reason_here(p, 0));
     struct node *store = NODE(g, IR_RAW_STORE, KIND_NONE, left->in[0], left->in[1],
                               ir_binary(g, IR_SUB, left, ir_int(g, 1)));
@@ -141,6 +140,7 @@ static void enter_block(struct parser *p, const struct step *step) {
 static void parse_block(struct parser *p, const struct step *step) {
     struct activation *a = p->a;
     thread_poll(p->g->thread);
+    if (p->g->evidence.verdict) graph_refuse(p->g, "the evidence does not hold");
     enter_block(p, step);
     for (uint32_t bci = step->block->start; p->g->current; bci = a->in.next) {
         if (bci == step->block->end) {

@@ -28,7 +28,7 @@ static const char *impossibility(const struct parser *p, struct method *target) 
     if (!target->code_attribute || target->flags & METHOD_LEAF) return "called: it has no bytecode";
     if (target->flags & METHOD_DONT_INLINE || policy_excludes(target))
         return "called: it is excluded";
-    if (target->holder->state == CLASS_LOADED || !flow_of(target))
+    if (!evidence_has(p->g, target->holder->state != CLASS_LOADED) || !flow_of(target))
         return "called: it is not linked";
     if (p->a->level >= MAX_FORCED_LEVEL || p->g->size > MAX_FORCED_SIZE) return "called: too deep";
     return NULL;
@@ -89,7 +89,8 @@ const char *inlining_objection(const struct parser *p, struct method *target) {
         return "called: the budget is spent";
     if (size > (uint32_t)(frequency >= HOT ? option_hot_inline_size : option_inline_size))
         return "called: it is too large";
-    if (registry_graph_size(target) > LARGE_GRAPH) return "called: it is compiled, and large";
+    if (evidence_number(p->g, registry_graph_size(target) > LARGE_GRAPH))
+        return "called: it is compiled, and large";
     return NULL;
 }
 

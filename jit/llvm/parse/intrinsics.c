@@ -119,15 +119,16 @@ static bool clone_array(const struct expansion *e) {
 
 static bool allocate_instance(const struct expansion *e) {
     struct class *k = constant_class(e->in[1]);
-    if (!k || !class_is_initialized(k) || k->access & (ACC_ABSTRACT | ACC_INTERFACE) ||
-        class_is_array(k) || class_is_primitive(k) || k == core.class)
+    if (!k || !evidence_has(e->g, class_is_initialized(k)) ||
+        k->access & (ACC_ABSTRACT | ACC_INTERFACE) || class_is_array(k) || class_is_primitive(k) ||
+        k == core.class)
         return false;
     return give(e, new_instance(e->p, k));
 }
 
 static bool allocate_array(const struct expansion *e) {
     struct class *k = constant_class(e->in[0]);
-    return k && k->array &&
+    return k && evidence_has(e->g, k->array != NULL) &&
            give(e, new_array(e->p, ir_address(e->g, k->array), k->primitive, e->in[1]));
 }
 

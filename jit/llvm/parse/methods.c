@@ -135,6 +135,7 @@ bool parse_method(struct graph *g, uint32_t budget) {
     default: return true;
     }
     if (!flow_of(g->method)) graph_refuse(g, "its code is malformed");
+    g->irreducible |= evidence_number(g, g->irreducible) != 0;
     g->current = g->entry = block_new(g, NULL, 1);
     begin(&p, &root, g->method, g->entry_bci < 0 ? 0 : (uint32_t)g->entry_bci);
     if (g->entry_bci < 0)

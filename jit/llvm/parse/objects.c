@@ -8,14 +8,13 @@
 #include "vm/runtime/monitor.h"
 
 static struct class *named_class(const struct parser *p) {
-    return pool_peek_class(p->a->method->holder, (unsigned)p->a->in.operand);
+    return EVIDENCE_OF(p->g, pool_peek_class(p->a->method->holder, (unsigned)p->a->in.operand));
 }
 
 void ensure_initialized(struct parser *p, struct class *k) {
     struct graph *g = p->g;
-    if (class_is_initialized(k) || p->doomed) return;
-    struct node *state =
-        load_raw(p, ir_null(g), (intptr_t)&k->state, TYPE_BYTE, memory_order_acquire);
+    if (evidence_has(g, class_is_initialized(k)) || p->doomed) return;
+    struct node *state = load_absolute(p, &k->state, TYPE_BYTE, memory_order_acquire);
     struct path ready = path_fork(
         p, ir_not(g, ir_binary(g, IR_EQUAL, state, ir_int(g, CLASS_INITIALIZED))), RARELY);
     path_list paths = {0};
@@ -48,13 +47,22 @@ static void put_store(struct parser *p, struct node *store) {
     if (!fresh) p->state = NULL;
 }
 
-struct node *load_raw(struct parser *p, struct node *object, int64_t offset, enum type type,
-                      memory_order order) {
-    struct node *n =
-        NODE(p->g, IR_RAW_LOAD, kind_of_type(type), object, ir_constant(p->g, KIND_LONG, offset));
+static struct node *load_at(struct graph *g, struct node *object, struct node *offset,
+                            enum type type, memory_order order) {
+    struct node *n = NODE(g, IR_RAW_LOAD, kind_of_type(type), object, offset);
     n->type = type;
     n->order = order;
-    return ir_put(p->g, n);
+    return ir_put(g, n);
+}
+
+struct node *load_raw(struct parser *p, struct node *object, int64_t offset, enum type type,
+                      memory_order order) {
+    return load_at(p->g, object, ir_constant(p->g, KIND_LONG, offset), type, order);
+}
+
+struct node *load_absolute(struct parser *p, const void *low_address, enum type type,
+                           memory_order order) {
+    return load_at(p->g, ir_null(p->g), ir_long_address(p->g, low_address), type, order);
 }
 
 static struct node *field_access(struct graph *g, struct node *object, const struct field *f,
@@ -73,7 +81,7 @@ static struct node *watch_field(struct parser *p, struct node *object, const str
     const void *key = compiler_watch_key(monitor_identity_hash(g->thread, object->root));
     uint32_t changes = registry_watch(key);
     struct object *value = heap_load_bare(*object->root, f->offset);
-    if (!value || changes >= MOST_CHANGES) return NULL;
+    if (!evidence_has(g, value && changes < MOST_CHANGES)) return NULL;
     list_push(g, &g->assumptions, (struct assumption){.key = key, .changes = changes});
     g->fragile = true;
     return ir_object(g, value, object);
@@ -103,7 +111,8 @@ static void store_field(struct parser *p, struct node *object, const struct fiel
 
 void parse_field_access(struct parser *p) {
     int opcode = p->a->in.opcode;
-    const struct field *f = pool_peek_field(p->a->method, (unsigned)p->a->in.operand, opcode);
+    const struct field *f =
+        EVIDENCE_OF(p->g, pool_peek_field(p->a->method, (unsigned)p->a->in.operand, opcode));
     if (!f) {
         leave_unresolved(p);
         return;
@@ -235,7 +244,8 @@ static struct node *allocate(struct parser *p, enum op op, struct node *class,
 }
 
 struct node *new_instance(struct parser *p, struct class *k) {
-    if (class_is_initialized(k) && !(k->access & (ACC_ABSTRACT | ACC_INTERFACE)))
+    if (evidence_has(p->g, class_is_initialized(k)) &&
+        !(k->access & (ACC_ABSTRACT | ACC_INTERFACE)))
         return allocate(p, IR_NEW, ir_address(p->g, k), NULL);
     struct node *call = RUNTIME(p, KIND_REF, ir_address(p->g, k));
     call->ref = (struct ref_type){k, .exact = true, .nonnull = true};
@@ -263,7 +273,7 @@ void parse_allocation(struct parser *p) {
     const struct instruction *in = &p->a->in;
     struct class *k =
         in->opcode == OP_NEWARRAY ? core.primitive_array[in->operand] : named_class(p);
-    if (k && in->opcode == OP_ANEWARRAY) k = k->array;
+    if (k && in->opcode == OP_ANEWARRAY) k = evidence_pointer(p->g, k->array);
     if (!k)
         leave_unresolved(p);
     else if (in->opcode == OP_NEW)

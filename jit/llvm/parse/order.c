@@ -83,11 +83,16 @@ static bool find_loop(struct search *s, struct step *step) {
 
 /* ---- Trip counts ---- */
 
-uint32_t edge_count(const struct profile_site *site, const struct instruction *in, int32_t i) {
+uint32_t edge_count_now(const struct profile_site *site, const struct instruction *in, int32_t i) {
     if (!site) return 0;
     if (in->opcode != OP_TABLESWITCH && in->opcode != OP_LOOKUPSWITCH)
         return i < 0 ? site->not_taken : site->taken;
     return ((const uint32_t *)(uintptr_t)site->cases)[i ? i - 1 : in->extra];
+}
+
+uint32_t edge_count(struct graph *g, const struct profile_site *site, const struct instruction *in,
+                    int32_t i) {
+    return (uint32_t)evidence_number(g, edge_count_now(site, in, i));
 }
 
 static bool chooses(const struct instruction *in) {
@@ -106,7 +111,7 @@ static double count_ahead(const struct search *s, const struct step *step) {
         const struct profile_site *site = profile_site(s->method, last->bci);
         double count = 0;
         for (int32_t i = first_target(last); i < instruction_target_count(last); i++)
-            count += edge_count(site, last, i);
+            count += edge_count(s->g, site, last, i);
         return count;
     }
     return 0;
@@ -120,7 +125,8 @@ static void estimate_trips(struct search *s) {
         const struct profile_site *site = chooses(last) ? profile_site(s->method, last->bci) : NULL;
         for (int32_t i = first_target(last); i < instruction_target_count(last); i++) {
             struct step *to = target_step(s, last, i);
-            double count = chooses(last) ? edge_count(site, last, i) : s->counts[(*step)->position];
+            double count =
+                chooses(last) ? edge_count(s->g, site, last, i) : s->counts[(*step)->position];
             *(to->position > (*step)->position ? &s->counts[to->position] : &to->trips) += count;
         }
     }

@@ -29,7 +29,10 @@ static inline bool handler_covers(const struct handler *h, uint32_t bci) {
     return h->start <= bci && bci < h->end;
 }
 
-/* How often a branch or a switch went to its target number i (-1 is the next instruction). */
-uint32_t edge_count(const struct profile_site *site, const struct instruction *in, int32_t i);
+/* How often a branch or a switch went to its target number i (-1 is the next instruction): by
+ * the evidence, and by this run's profile. */
+uint32_t edge_count(struct graph *g, const struct profile_site *site, const struct instruction *in,
+                    int32_t i);
+uint32_t edge_count_now(const struct profile_site *site, const struct instruction *in, int32_t i);
 
 #endif

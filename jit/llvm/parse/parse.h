@@ -139,6 +139,8 @@ void ensure_initialized(struct parser *p, struct class *k);
 struct node *load_field(struct parser *p, struct node *object, const struct field *f);
 struct node *load_raw(struct parser *p, struct node *object, int64_t offset, enum type type,
                       memory_order order);
+struct node *load_absolute(struct parser *p, const void *low_address, enum type type,
+                           memory_order order);
 struct node *load_element(struct parser *p, struct node *array, struct node *index, enum type type,
                           enum type array_type);
 void store_element(struct parser *p, struct node *array, struct node *index, struct node *value,

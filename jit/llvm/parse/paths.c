@@ -83,7 +83,7 @@ struct node *put_safepoint(struct parser *p, struct node *n, struct node *state)
 /* ---- Leaving for the interpreter ---- */
 
 bool has_failed(const struct parser *p, enum failure failure) {
-    return profile_has_failed(p->a->method, p->a->in.bci, failure);
+    return evidence_has_failed(p->g, p->a->method, p->a->in.bci, failure);
 }
 
 struct reason reason_here(const struct parser *p, enum failure failure) {
@@ -118,6 +118,7 @@ void leave(struct parser *p, struct node *state, struct reason reason) {
 /* If the interpreter has been here since, and the entry is still unresolved, then linking fails. */
 void leave_unresolved(struct parser *p) {
     bool hopeless = has_failed(p, FAILED_OTHER);
+    p->g->evidence.is_transient |= hopeless; /* such an exit never retires the code */
     leave(p, state_before(p), reason_here(p, hopeless ? 0 : FAILED_OTHER));
 }
 

@@ -14,13 +14,15 @@ static void set_pending(struct parser *p, struct node *exception) {
 /* Resolving a catch type may run Java code, which is the interpreter's job. */
 static void throw_in_interpreter(struct parser *p, struct node *exception) {
     bool hopeless = has_failed(p, FAILED_CAST);
+    p->g->evidence.is_transient |= hopeless; /* as in leave_unresolved() */
     set_pending(p, exception);
     leave(p, state_here(p, RESUME_THROW, KIND_NONE), reason_here(p, hopeless ? 0 : FAILED_CAST));
 }
 
 static void try_handler(struct parser *p, const struct handler *h, struct node *exception) {
     struct graph *g = p->g;
-    struct class *k = h->catch_type ? pool_peek_class(p->a->method->holder, h->catch_type) : NULL;
+    struct class *k =
+        h->catch_type ? EVIDENCE_OF(g, pool_peek_class(p->a->method->holder, h->catch_type)) : NULL;
     if (h->catch_type && !k) {
         throw_in_interpreter(p, exception);
         return;

@@ -40,7 +40,7 @@ static bool varies(const struct work *w, const struct node *n) {
 }
 
 static bool may_guess(const struct work *w, enum failure failure) {
-    return !profile_has_failed(w->poll->place->method, w->poll->place->bci, failure);
+    return !evidence_has_failed(w->g, w->poll->place->method, w->poll->place->bci, failure);
 }
 
 /* A copy of the state at the head, with input `edge` of the head's phis, or with their `twins`. */

@@ -12,7 +12,10 @@ uint64_t memory_read_by(const struct node *load) {
     if (!load->field) return (uint64_t)1 << load->array;
     if (load->field->flags & FIELD_TRUSTED && !(load->field->access & ACC_STATIC))
         return UNCHANGING;
-    return (uint64_t)1 << (FIRST_FIELD_BIT + (uintptr_t)load->field / 8 % (64 - FIRST_FIELD_BIT));
+    /* Fields may share a bit. The choice is the same in every run, as the code cache needs. */
+    const struct field *f = load->field;
+    uint32_t hash = f->holder->name->length * 7 + (uint32_t)(f - f->holder->fields);
+    return (uint64_t)1 << (FIRST_FIELD_BIT + hash % (64 - FIRST_FIELD_BIT));
 }
 
 /* What Unsafe may write from this base. */

@@ -51,6 +51,7 @@ struct optimized {
     uint32_t assumption_count, root_count;
     int32_t *countdown; /* as in the graph, as is the next */
     bool fragile;
+    bool is_cached; /* an earlier run compiled it */
 
     _Atomic uint32_t strikes; /* for the exits that have been taken */
 

@@ -133,7 +133,8 @@ void registry_install(struct thread *t, struct optimized *code, int64_t started)
             map_put(&mortal, code, code);
         add_dependents(code);
         if (code->entry_bci == AT_METHOD_ENTRY) map_put(&installed, code->code.method, code);
-        policy_announce(&code->code, "llvm", code->entry_bci, started);
+        policy_announce(&code->code, code->is_cached ? TIER_NAME_CACHED : "llvm", code->entry_bci,
+                        started);
         policy_install(code->code.method, code->entry_bci, code->entry);
     }
     pthread_mutex_unlock(&lock);

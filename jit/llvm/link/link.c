@@ -1,6 +1,6 @@
 /* The relocator: copies the code and the read-only data of LLVM's object file into the code space.
  * Everything that code names lies below 2 GB, but for C functions, which it reaches by a jump. */
-#include "jit/llvm/emit/emit.h"
+#include "jit/llvm/link/product.h"
 #include "jit/runtime.h"
 #include "vm/runtime/thread.h"
 
@@ -9,6 +9,7 @@
 #include <string.h>
 
 struct object_file {
+    const struct graph *g;
     const char *bytes;
     const Elf64_Shdr *sections;
     size_t section_count;
@@ -53,17 +54,20 @@ static size_t place_sections(struct object_file *f, uint8_t *start) {
     return size;
 }
 
-/* Besides our own "at0x...", LLVM imports a few functions of the C library, such as fmod. */
+/* Besides our own symbols, LLVM imports a few functions of the C library, such as fmod. */
+static const uint8_t *import(const struct graph *g, const char *name) {
+    bool is_ours = name[0] && name[1] == '.';
+    void *address = is_ours ? (void *)symbol_address(g, strtoll(name + 2, NULL, 10))
+                            : dlsym(RTLD_DEFAULT, name);
+    if (!address || (is_ours && name[0] == SYMBOL_ADDRESS)) return address;
+    return is_ours && name[0] == SYMBOL_THUNK ? runtime_thunk(address) : runtime_jump(address);
+}
+
 static const uint8_t *address_of(const struct object_file *f, const Elf64_Sym *symbol) {
-    const char *name = f->symbol_names + symbol->st_name;
-    if (symbol->st_shndx != SHN_UNDEF) {
-        const uint8_t *section =
-            symbol->st_shndx < f->section_count ? f->placed[symbol->st_shndx] : NULL;
-        return section ? section + symbol->st_value : NULL;
-    }
-    if (!strncmp(name, "at0x", 4)) return (const uint8_t *)strtoul(name + 2, NULL, 16);
-    void *function = dlsym(RTLD_DEFAULT, name);
-    return function ? runtime_jump(function) : NULL;
+    if (symbol->st_shndx == SHN_UNDEF) return import(f->g, f->symbol_names + symbol->st_name);
+    const uint8_t *section =
+        symbol->st_shndx < f->section_count ? f->placed[symbol->st_shndx] : NULL;
+    return section ? section + symbol->st_value : NULL;
 }
 
 static const char *relocate(const struct object_file *f, uint8_t *section, const Elf64_Rela *r) {
@@ -106,10 +110,12 @@ static void write_entry_check(uint8_t *entry) {
     memcpy(entry + ENTRY_CHECK_SIZE - sizeof distance, &distance, sizeof distance);
 }
 
-const char *link_object(const char *file, struct optimized *code, struct linked *linked) {
+const char *link_object(const struct graph *g, const struct product *product,
+                        struct optimized *code, struct linked *linked) {
+    const char *file = product->object;
     const Elf64_Ehdr *header = (const Elf64_Ehdr *)file;
     uint8_t *placed[header->e_shnum];
-    struct object_file f = {file, (const Elf64_Shdr *)(file + header->e_shoff), header->e_shnum,
+    struct object_file f = {g, file, (const Elf64_Shdr *)(file + header->e_shoff), header->e_shnum,
                             .placed = placed};
     f.section_names = contents(&f, &f.sections[header->e_shstrndx]);
     read_sections(&f, linked);

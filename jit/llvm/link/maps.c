@@ -1,6 +1,6 @@
 /* LLVM's stack maps (version 3) and fault maps (version 1), recast as the tables of code.h and as
  * recipes. Every place, a register too, becomes an offset from rbp. */
-#include "jit/llvm/emit/emit.h"
+#include "jit/llvm/link/product.h"
 #include "jit/llvm/run/stubs.h"
 
 #include <string.h>
@@ -27,7 +27,8 @@ struct map_record {
 };
 
 struct reader {
-    const struct emitter *e;
+    struct graph *g;
+    const struct product *product;
     struct optimized *code;
     const struct map_header *header;
     uint32_t function; /* its offset in the code */
@@ -84,7 +85,7 @@ static const struct recipe *read_recipe(struct reader *r, const struct recipe *p
 static void add_root(struct reader *r, uint32_t map, int32_t offset) {
     for (uint32_t i = map + 1; i < r->maps.count; i++)
         if (r->maps.at[i] == offset) return;
-    list_push(r->e->g, &r->maps, offset);
+    list_push(r->g, &r->maps, offset);
     r->maps.at[map]++;
 }
 
@@ -92,13 +93,13 @@ static void add_root(struct reader *r, uint32_t map, int32_t offset) {
 static uint32_t read_roots(struct reader *r, const struct map_place *pairs,
                            const struct map_place *end, const struct recipe *recipe) {
     uint32_t map = r->maps.count;
-    list_push(r->e->g, &r->maps, 0);
+    list_push(r->g, &r->maps, 0);
     for (; pairs < end; pairs++)
         if (pairs->kind < CONSTANT) add_root(r, map, offset_from_rbp(r, pairs));
     for (uint32_t i = 0; recipe && i < recipe->location_count; i++)
         if (recipe->locations[i].source == FROM_FRAME && recipe->locations[i].is_reference)
             add_root(r, map, (int32_t)recipe->locations[i].value);
-    list_push(r->e->g, &r->maps, 0);
+    list_push(r->g, &r->maps, 0);
     return map;
 }
 
@@ -106,7 +107,7 @@ static uint32_t read_roots(struct reader *r, const struct map_place *pairs,
 
 static struct site read_site(struct reader *r, const struct map_record *record,
                              const struct recipe **recipe) {
-    const struct planned_site *plan = &r->e->sites.at[record->id];
+    const struct planned_site *plan = &r->product->sites.at[record->id];
     struct site site = {.pc = r->function + record->offset, .scope = plan->scope};
     const struct map_place *operands = record->places + STATEPOINT_PREFIX;
     if (plan->recipe) *recipe = read_recipe(r, plan->recipe, operands);
@@ -157,9 +158,10 @@ static const struct reasons *keep_reasons(const struct reader *r, const struct r
     return keep(r, &(struct reasons){list->reason, keep_reasons(r, list->next)}, sizeof *list);
 }
 
-const char *read_maps(const struct emitter *e, const struct linked *linked,
+const char *read_maps(struct graph *g, const struct product *product, const struct linked *linked,
                       struct optimized *code) {
-    struct reader r = {e,
+    struct reader r = {g,
+                       product,
                        code,
                        (const struct map_header *)linked->stack_maps,
                        (uint32_t)(linked->function - code->code.start),
@@ -168,11 +170,13 @@ const char *read_maps(const struct emitter *e, const struct linked *linked,
     if (r.header) read_sites(&r);
     if (linked->fault_maps) read_faults(&r, (const uint32_t *)linked->fault_maps);
     const struct reasons **reasons =
-        ARENA_NEW(&code->arena, const struct reasons *, e->reasons.count);
-    for (uint32_t i = 0; i < e->reasons.count; i++) reasons[i] = keep_reasons(&r, e->reasons.at[i]);
+        ARENA_NEW(&code->arena, const struct reasons *, product->reasons.count);
+    for (uint32_t i = 0; i < product->reasons.count; i++)
+        reasons[i] = keep_reasons(&r, product->reasons.at[i]);
     code->reasons = reasons;
     code->code.maps = keep(&r, r.maps.at, r.maps.count * sizeof *r.maps.at);
-    code->code.scopes = keep(&r, e->scopes.at, e->scopes.count * sizeof *e->scopes.at);
+    code->code.scopes =
+        keep(&r, product->scopes.at, product->scopes.count * sizeof *product->scopes.at);
     code->code.exception_stub = optimizer_resume_stub;
     return r.failure;
 }
