@@ -14,7 +14,7 @@
 #include <string.h>
 
 /* Every collector. The first is the default. */
-#define COLLECTORS(X) X(ps) X(ms) X(otf) X(nogc)
+#define COLLECTORS(X) X(ps) X(naps) X(ms) X(otf) X(nogc)
 
 #define DECLARE(name) extern const struct collector name##_collector;
 #define ADDRESS(name) &name##_collector,
@@ -46,6 +46,13 @@ void gc_print_help(FILE *out) {
     options_print_help(out, "gc");
 }
 
+static void warn_of_flags(const char *group) {
+    (void)fprintf(stderr, "winnow: warning: -XX:GC=%s ignores", option_gc);
+    for (const struct option *o = options_next(NULL); o; o = options_next(o))
+        if (o->given && strcmp(o->group, group) == 0) (void)fprintf(stderr, " -XX:%s", o->name);
+    (void)fputc('\n', stderr);
+}
+
 static char *choose_collector(void) {
     if (option_use_parallel_gc && strcmp(option_gc, "ps") != 0)
         return xformat("-XX:+UseParallelGC and -XX:GC=%s name different collectors", option_gc);
@@ -55,8 +62,12 @@ static char *choose_collector(void) {
     gc_collector = collectors[chosen];
 
     for (unsigned i = 0; i < COUNT_OF(names); i++) {
-        const char *stray = i == chosen ? NULL : options_any_given(names[i]);
-        if (stray) return xformat("-XX:%s needs -XX:GC=%s", stray, names[i]);
+        const char *also = gc_collector->also_reads;
+        if (i == chosen || (also && strcmp(also, names[i]) == 0)) continue;
+        const char *stray = options_any_given(names[i]);
+        if (stray && !collectors[i]->has_only_hotspots_flags)
+            return xformat("-XX:%s needs -XX:GC=%s", stray, names[i]);
+        if (stray) warn_of_flags(names[i]);
     }
     return NULL;
 }
@@ -78,6 +89,7 @@ char *gc_init(const struct gc_embedder *embedder) {
         return xformat("cannot reserve address space for a heap of %zum", sizing.maximum / MB);
     }
     report_start();
+    if (gc_collector->describe) gc_collector->describe();
     return NULL;
 }
 

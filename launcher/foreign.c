@@ -10,10 +10,10 @@ static const char *const patterns[] = {
     /* Collectors and their policies */
     "UseSerialGC", "UseG1GC", "UseZGC", "UseShenandoahGC", "UseParallelOldGC", "UseParNewGC",
     "UseConcMarkSweepGC", "G1*", "CMS*", "UseCMS*", "Shenandoah*", "Z[A-Z]*", "ConcGCThreads",
-    "MaxGC*PauseMillis", "GCPauseIntervalMillis", "GCTimeRatio", "GCTimeLimit", "GCHeapFreeLimit",
+    "MaxGCMinorPauseMillis", "GCPauseIntervalMillis", "GCTimeLimit", "GCHeapFreeLimit",
     "UseGCOverheadLimit", "InitiatingHeapOccupancyPercent", "GCLocker*", "ParGC*", "AggressiveHeap",
-    "NewRatio", "OldSize", "*SurvivorRatio", "*TenuringThreshold", "PretenureSizeThreshold",
-    "AlwaysTenure", "NeverTenure", "M??HeapFreeRatio", "ShrinkHeapInSteps", "MinHeapSize",
+    "OldSize", "PretenureSizeThreshold",
+    "AlwaysTenure", "NeverTenure", "ShrinkHeapInSteps", "MinHeapSize",
     "SoftMaxHeapSize", "MinRAMPercentage", "*RAMFraction", "*ActAsServerClassMachine",
     "*AdaptiveSizePolicy*", "ExplicitGCInvokesConcurrent*", "ScavengeBeforeFullGC",
     "ParallelRefProc*", "UseDynamicNumberOf*Threads", "SoftRefLRUPolicyMSPerMB",

@@ -131,9 +131,9 @@ def cases(workspace: Workspace) -> list[Case]:
         form("no-collection", "-XX:GC=nogc -jar app.jar", "^no library$"),
         form("final-flags", "-XX:GCStress=8m -XX:+PrintFlagsFinal -version",
              r"GCStress += 8388608\b"),
-        form("tuning-flags", "-XX:+UseG1GC -XX:MaxGCPauseMillis=50 -XX:MaxMetaspaceSize=1g "
+        form("tuning-flags", "-XX:+UseG1GC -XX:ConcGCThreads=2 -XX:MaxMetaspaceSize=1g "
              "-jar app.jar", "^no library$",
-             r"^winnow: warning: .*UseG1GC -XX:MaxGCPauseMillis=50 -XX:MaxMetaspaceSize=1g$"),
+             r"^winnow: warning: .*UseG1GC -XX:ConcGCThreads=2 -XX:MaxMetaspaceSize=1g$"),
         form("log-decorators", "-Xlog:gc*:stdout:utctime,level:filecount=0 --version",
              r"\[20\d\d-\d\d-\d\dT[\d:.]{12}\+0000\]\[info\] "),
         form("log-initials", "-Xlog:async -Xlog:gc::tm,un,p --version",

@@ -12,7 +12,7 @@ from tools.project import ROOT, install
 PACKAGES = ("dpkg-dev", "binutils")
 
 # dpkg-shlibdeps finds the libraries that are linked. These are opened while Winnow runs.
-DEPENDS = ("openjdk-17-jdk-headless", "libllvm22", "libzip4", "python3 (>= 3.11)")
+DEPENDS = ("openjdk-17-jdk-headless", "libllvm22", "libzip4", "libnuma1", "python3 (>= 3.11)")
 
 CONTROL = """\
 Package: winnow

@@ -16,7 +16,7 @@ PROCESSORS = len(os.sched_getaffinity(0))
 JDK = Path("/usr/lib/jvm/java-17-openjdk-amd64")
 JAVA = str(JDK / "bin/java")
 
-COLLECTORS = ("ps", "ms", "otf")
+COLLECTORS = ("ps", "naps", "ms", "otf")
 
 EAGER = ("-Xbatch", "-XX:CompileThreshold=100")
 MODES: dict[str, tuple[str, ...]] = {

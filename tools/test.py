@@ -23,6 +23,10 @@ SEEDS = range(1, 201)
 APPLICATION_SCALE = 0.3
 ON_REQUEST = ("asan", "tsan")  # these run only if a pattern names them
 
+# On one node naps is nearly ps, so these runs emulate several.
+NODES = {("naps", mode): ("-XX:NumaNodes=4", f"-XX:NumaSpaces={spaces}") for mode, spaces in
+         (("baseline", "fragmented"), ("llvm", "segregated"), ("stress", "fragmented"))}
+
 
 def c_tests(folder: Path) -> list[Test]:
     """Their names come from the CMake files, so that they can be chosen before the build."""
@@ -63,7 +67,8 @@ def java_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Te
     for turn, case in enumerate(all_cases):
         for collector, mode in configurations(case, turn, options.full or bool(options.patterns)):
             choice = [] if has_own_collector(case) else [f"-XX:GC={collector}"]
-            vm = winnow(options.build, *choice, *MODES[mode], *options.flags)
+            vm = winnow(options.build, *choice, *MODES[mode], *NODES.get((collector, mode), ()),
+                        *options.flags)
             yield Test(f"java/{case.name}[{collector},{mode}]", partial(workspace.check, case, vm))
 
 

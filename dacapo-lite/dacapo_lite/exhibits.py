@@ -37,6 +37,7 @@ class Figure:
     from_zero: bool = True
     percent: bool = False  # the y axis runs to 100
     marked: bool = True  # each point has a marker and an interval
+    names: list[str] = field(default_factory=list)  # of the curves, if they are not configurations
 
 
 @dataclass

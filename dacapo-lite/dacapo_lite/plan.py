@@ -7,11 +7,12 @@ started once with its flags.
 
 import difflib
 import math
+import os
 import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -22,11 +23,12 @@ from dacapo_lite.harness import Configuration, Work
 FORMAT = 1
 KEYS = ("format", "title", "workloads", "size", "threads", "iterations", "invocations", "timeout",
         "heap_multiples", "heap_megabytes", "minheap", "flags", "baseline", "counters", "replay",
-        "recordings", "advice", "vm")
+        "recordings", "advice", "scale_workers", "vm")
 VM_KEYS = ("name", "command", "collectors", "flags", "iterations", "replay")
 KINDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false",
          list: "a list in [ ]", dict: "a table"}
 LARGEST = 1_000_000
+WORKER_STEPS = 6
 HEAP_FLAG = re.compile(r"-Xm[sx]|-XX:(Max|Initial)HeapSize=")
 
 T = TypeVar("T")
@@ -255,6 +257,22 @@ def read_configurations(top: Table, works: list[Work]) -> list[Configuration]:
     return list(configurations.values())
 
 
+def worker_counts(processors: int) -> list[int]:
+    """One, then even steps: on 48 processors, those of Gidra et al."""
+    step = math.ceil(processors / WORKER_STEPS)
+    return sorted({1, *range(step, processors, step), processors})
+
+
+def scale_workers(top: Table, configurations: list[Configuration]) -> list[Configuration]:
+    if not top.get("scale_workers", bool, False):
+        return configurations
+    if any("ParallelGCThreads" in flag for c in configurations for flag in c.flags):
+        raise top.mistake("scale_workers", "this sets -XX:ParallelGCThreads, and so does a flag")
+    return [replace(c, name=f"{c.name}, {count} worker{'s' * (count > 1)}",
+                    flags=[*c.flags, f"-XX:ParallelGCThreads={count}"])
+            for c in configurations for count in worker_counts(len(os.sched_getaffinity(0)))]
+
+
 def read_heaps(top: Table) -> list[float]:
     if "heap_megabytes" not in top.values:
         return sorted(top.distinct("heap_multiples", top.items("heap_multiples", float))) or [2]
@@ -281,7 +299,7 @@ def read(path: Path) -> Plan:
     heaps = read_heaps(top)
     works = read_works(top)
     minheaps = read_minheaps(top, works)
-    configurations = read_configurations(top, works)
+    configurations = scale_workers(top, read_configurations(top, works))
     names = [configuration.name for configuration in configurations]
     if (baseline := top.get("baseline", str, names[0])) not in names:
         raise top.mistake("baseline", f"no configuration is called {baseline}"

@@ -36,7 +36,7 @@ class Page:
 
     def figure(self, figure: Figure) -> str:
         from dacapo_lite import drawing  # matplotlib is slow to load, and no other command needs it
-        files = drawing.draw(figure, self.results.configurations)
+        files = drawing.draw(figure, figure.names or self.results.configurations)
         links = " ".join(self.offer(figure.name, *file) for file in files.items())
         about = escape(f"{figure.title}: {figure.y_label} against {figure.x_label}")
         return (f"<figure><figcaption>{escape(figure.title)} {links}</figcaption>"

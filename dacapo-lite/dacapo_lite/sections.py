@@ -151,6 +151,41 @@ def counter_section(r: Results, number: int, name: str) -> Section:
          point_table(r, file, f"{name} on each workload", {name + unit: r.means(counter(name))})])
 
 
+# ---- Against the number of workers ----
+
+def throughput(measured: Json) -> float | None:
+    allocated, stopped = counter("allocated.bytes")(measured), counter("time.stw")(measured)
+    return allocated / stopped / 1e6 if allocated and stopped else None
+
+
+def scaling_sections(r: Results) -> Iterator[Section]:
+    """One, if `scale_workers` has made the configurations."""
+    series: dict[str, dict[int, str]] = {}
+    for name in r.configurations:
+        if not (match := re.fullmatch(r"(.*), (\d+) workers?", name)):
+            return
+        series.setdefault(match[1], {})[int(match[2])] = name
+
+    def against_workers(file: str, title: str, y_label: str, metric: Metric) -> Figure:
+        means = r.means(metric)
+        panels = [Panel(focus_title(r, workload), {
+            label: [(count, means.get((workload, name, r.focus(workload))))
+                    for count, name in names.items()] for label, names in series.items()})
+            for workload in r.workloads]
+        ticks = {float(count): str(count) for names in series.values() for count in names}
+        return Figure(file, title, "Workers", y_label, panels, ticks, names=list(series))
+
+    yield Section(
+        "Scalability",
+        "The collector's throughput is the bytes allocated over the time in pauses; higher is "
+        "better. The program has the same number of threads at every point.",
+        [against_workers("scaling-throughput", "Collector", "Throughput (GB/s)", throughput),
+         against_workers("scaling-time", "Whole program", "Time (ms)", wall_time),
+         against_workers("scaling-mutator", "Outside pauses", "Time (ms)", counter("time.other"))],
+        [point_table(r, "scaling", "The collector's throughput",
+                     {"throughput (GB/s)": r.means(throughput)})])
+
+
 # ---- Distributions ----
 
 def focus_title(r: Results, workload: str) -> str:
@@ -345,7 +380,8 @@ def warnings(r: Results) -> Iterator[str]:
 
 def sections(r: Results) -> list[Section]:
     """A figure or a table with nothing to show is dropped."""
-    made = [time_section(r), *(counter_section(r, *pair) for pair in enumerate(r.plan.counters, 1)),
+    made = [time_section(r), *scaling_sections(r),
+            *(counter_section(r, *pair) for pair in enumerate(r.plan.counters, 1)),
             shares_section(r), overhead_section(r), pause_section(r), utilization_section(r),
             latency_section(r), method_section(r)]
     for section in made:

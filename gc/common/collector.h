@@ -30,6 +30,12 @@ struct collector {
     struct gc_interface interface;
     const char *title; /* as in the log's "Using Parallel" */
     const char *summary;
+    const char *also_reads; /* NULL, or another collector whose flags it takes too */
+
+    /* Scripts pass HotSpot's tuning flags freely, so under others these get only a warning. */
+    bool has_only_hotspots_flags;
+
+    void (*describe)(void); /* logs its settings at the start; it may be NULL */
 
     /* Reads its own flags, if it has any. Returns NULL, or a complaint that the caller frees. */
     char *(*configure)(void);

@@ -25,6 +25,10 @@ OPTION(PERCENT, max_ram_percentage, "MaxRAMPercentage", 25, "gc",
 OPTION(PERCENT, initial_ram_percentage, "InitialRAMPercentage", 1.5625, "gc",
        "The default of -Xms, as a percentage of memory");
 OPTION(SIZE, max_ram, "MaxRAM", 0, "gc", "The memory of which the RAM percentages are taken");
+OPTION(COUNT, new_ratio, "NewRatio", 2, "gc",
+       "The rest of the heap over the largest young generation; it gives MaxNewSize its default");
+OPTION(COUNT, gc_time_ratio, "GCTimeRatio", 66, "gc",
+       "The goal for the program's time over that of cycles; below it, cycles are made rarer");
 
 #define SMALLEST_HEAP (2 * MB)
 #define LARGEST_HEAP (30 * GB - SPACE_LOWEST) /* 28 GB, which leaves collectors room to work in */
@@ -42,14 +46,15 @@ enum {
     NANOS_PER_NEW_MB = 1000000, /* page faults, and in a virtual machine the host's too */
 };
 
-/* Shares of time spent in cycles. */
-#define VERY_COSTLY 0.08
-#define COSTLY 0.015
-#define CHEAP 0.002
+/* Shares of time spent in cycles, as multiples of the goal. */
+#define VERY_COSTLY 5.3
+#define COSTLY 1.0
+#define CHEAP 0.13
 
 struct sizing sizing;
 
 static char *check_flags(void) {
+    if (option_new_ratio < 1) return xformat("-XX:NewRatio must be at least 1");
     if (options_given(&option_max_heap_size) && option_max_heap_size < SMALLEST_HEAP)
         return xformat("the maximum heap size (-Xmx) of %zu bytes is too small: the least is %zum",
                        option_max_heap_size, SMALLEST_HEAP / MB);
@@ -103,7 +108,10 @@ char *sizing_init(void) {
         .young = align_down(option_new_size, OS_PAGE),
         .tenuring =
             options_given(&option_max_tenuring_threshold) ? option_max_tenuring_threshold : -1,
-        .most_young = option_max_new_size ? MIN(option_max_new_size, maximum / 2) : maximum / 3};
+        .most_young = option_max_new_size ? MIN(option_max_new_size, maximum / 2)
+                                          : maximum / ((size_t)option_new_ratio + 1)};
+    if (options_given(&option_new_ratio))
+        sizing.most_young = MAX(sizing.most_young, SMALLEST_YOUNG);
     return NULL;
 }
 
@@ -127,7 +135,7 @@ size_t sizing_adapt(size_t size, size_t proportionate) {
     static double since;
     cost += report_cycle_cost();
     if (cost < (int64_t)(size / MB) * NANOS_PER_NEW_MB) return size;
-    double share = (double)cost / 1e9 / (os_uptime() - since);
+    double share = (double)cost / 1e9 / (os_uptime() - since) * (1.0 + option_gc_time_ratio);
     cost = 0;
     since = os_uptime();
 

@@ -41,6 +41,11 @@ static inline size_t space_used(const struct space *space) {
     return (size_t)(space->top - space->start);
 }
 
+/* From its start, the bytes that may have pages. */
+static inline size_t space_touched(const struct space *space) {
+    return MAX(space_used(space), (size_t)(space->untouched - space->start));
+}
+
 static inline size_t space_capacity(const struct space *space) {
     return (size_t)(space->end - space->start);
 }

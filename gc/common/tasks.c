@@ -31,14 +31,15 @@ void task_stack_shrink(struct task_stack *stack) {
 
 size_t task_stack_total_bytes(void) { return total_capacity * sizeof(task_t); }
 
-void task_publish(struct task_stack *stack, struct task_deque *own) {
-    if (!task_deque_is_empty(own)) return;
+bool task_publish(struct task_stack *stack, struct task_deque *own) {
     size_t count = MIN((size_t)(stack->top - stack->bottom) / 2, TASK_DEQUE_SIZE);
+    if (!count || !task_deque_is_empty(own)) return false;
     uint32_t tail = own->tail;
     while (count--)
         atomic_store_explicit(&own->ring[tail++ % TASK_DEQUE_SIZE], *stack->bottom++,
                               memory_order_relaxed);
-    atomic_store_explicit(&own->tail, tail, memory_order_release);
+    own->tail = tail; /* in order with the look for napping workers that follows */
+    return true;
 }
 
 /* The tasks are read before they are claimed. If the owner overwrites them meanwhile, the head has

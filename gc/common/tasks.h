@@ -45,7 +45,7 @@ static inline bool task_deque_is_empty(const struct task_deque *deque) {
     return deque->head == deque->tail;
 }
 
-void task_publish(struct task_stack *stack, struct task_deque *own);  /* if the deque is empty */
+bool task_publish(struct task_stack *stack, struct task_deque *own);  /* if the deque is empty */
 bool task_steal(struct task_stack *stack, struct task_deque *victim); /* half of what is there */
 
 /* Long arrays are scanned in slices, which bounds the stack and lets workers share one array. */

@@ -1,4 +1,4 @@
-/* Thread-local allocation buffers in a contiguous space.
+/* Thread-local allocation buffers in a space, each from the fragment of its thread's node.
  *
  *    ... objects | zeroed | not yet zeroed |
  *          cursor^   limit^             end^
@@ -9,7 +9,7 @@
 #define WINNOW_TLAB_H
 
 #include "gc/common/fast_paths.h"
-#include "gc/common/space.h"
+#include "gc/common/fragments.h"
 
 struct tlab_mutator {
     struct mutator mutator;
@@ -29,7 +29,7 @@ ALWAYS_INLINE struct object *tlab_try_allocate(struct gc_mutator *m, size_t size
     return object;
 }
 
-struct object *tlab_allocate(struct mutator *m, struct space *space, size_t size); /* or NULL */
+struct object *tlab_allocate(struct mutator *m, struct fragments *space, size_t size); /* or NULL */
 void tlab_retire(struct mutator *m);
 bool tlab_bump_for_size(size_t size, struct gc_bump *bump);
 

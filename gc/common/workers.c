@@ -1,20 +1,19 @@
-/* The worker pool, work stealing and termination.
+/* The worker pool, and a phase from one worker's view (section 2.3.3 of Gidra et al.):
  *
- * Termination rests on one counter. A worker is `active` while it may hold or make work, and
- * leaves only when the jobs are all claimed and its stack and deque are empty. To steal, it must
- * first join again, which is possible only while the count is above zero.
- *
- * Invariant: every unfinished job or task belongs to an active worker. So zero means that the phase
- * is over, and zero is final. A helper that wakes late, or is preempted while idle, holds nobody
- * up: it fails to join, or joins a later phase. */
+ *   1. Join        parking.c     A helper wakes, and becomes active unless it is too late.
+ *   2. Root jobs   job_queue.c   It takes them one by one, and does the tasks that each leads to.
+ *   3. Steal job   tasks.c       It takes tasks from its team's deques, and from its inbox,
+ *                  termination.c until no worker is active and no message is in flight.
+ *   4. Final job   parking.c     It parks. */
 #include "gc/common/workers.h"
 
 #include "base/options.h"
 #include "base/os.h"
+#include "gc/common/job_queue.h"
+#include "gc/common/parking.h"
+#include "gc/common/termination.h"
 
-#include <limits.h>
 #include <sched.h>
-#include <string.h>
 
 OPTION(COUNT, parallel_gc_threads, "ParallelGCThreads", 0, "gc",
        "The threads that share a collection; by default one per processor, fewer beyond eight");
@@ -24,26 +23,25 @@ OPTION(COUNT, parallel_gc_threads, "ParallelGCThreads", 0, "gc",
 enum {
     RECRUIT_AFTER = 16 * 1024, /* tasks: several times what it costs to wake a thread */
     SPINS = 256,               /* then a waiter yields its processor */
-    YIELDS = 64,               /* then an idle worker naps */
-    NAP_NANOS = 200 * 1000,
 };
+
+struct workers_design workers_design;
 
 static struct worker *pool;
 static unsigned pool_size;
 static bool helpers_started;
 
-/* Worker 0 writes these while `active` is zero, and helpers read them only after joining. */
+/* Worker 0 writes these between phases, and helpers read them only while they are active. */
 static struct {
-    size_t jobs;
     void (*do_job)(struct worker *worker, size_t job);
     void (*drain)(struct worker *worker);
     size_t work_alone;
+    uint32_t timestamp;
 } phase;
 bool workers_recruited;
 
-static _Alignas(64) _Atomic size_t next_job;
-static _Alignas(64) _Atomic uint32_t active;
-static _Atomic uint32_t recruitments; /* helpers sleep on it between phases */
+/* Likewise, but a helper that is still idle from the last phase may peek at them. */
+static _Atomic unsigned teams = 1, first_node;
 
 char *workers_init(void) {
     if (options_given(&option_parallel_gc_threads) &&
@@ -71,7 +69,9 @@ struct worker *workers_at(unsigned id) {
     return &pool[id];
 }
 
-size_t workers_side_bytes(void) { return (pool_size * sizeof *pool) + task_stack_total_bytes(); }
+size_t workers_side_bytes(void) {
+    return (pool_size * sizeof *pool) + task_stack_total_bytes() + messages_total_bytes();
+}
 
 void workers_back_off(unsigned *attempts) {
     if (++*attempts < SPINS) {
@@ -81,80 +81,108 @@ void workers_back_off(unsigned *attempts) {
     }
 }
 
-static bool steal(struct worker *thief) {
-    for (unsigned i = 0; i < pool_size; i++) /* its own deque first */
-        if (task_steal(&thief->stack, &pool[(thief->id + i) % pool_size].deque)) return true;
-    return false;
+/* ---- Nodes and teams ---- */
+
+/* Seats are dealt round robin to `groups` ranges of nodes. */
+static unsigned group_of_node(unsigned node, unsigned groups) {
+    return node * groups / nodes.count;
+}
+
+static unsigned first_node_of_group(unsigned group, unsigned groups) {
+    return ((group * nodes.count) + groups - 1) / groups;
+}
+
+static unsigned most_groups(void) { return MIN(pool_size, nodes.count); }
+
+/* Worker 0 is a thread of the program's, which we do not move. So it swaps seats with the helper
+ * that would have served its node. */
+static unsigned seat_of(unsigned id) {
+    unsigned taken = group_of_node(first_node, most_groups());
+    if (id == 0) return taken;
+    return id == taken ? 0 : id;
+}
+
+static unsigned team_of(unsigned id) { return teams == 1 ? 0 : seat_of(id) % teams; }
+
+struct node_range workers_nodes_served(const struct worker *worker) {
+    unsigned team = team_of(worker->id);
+    return (struct node_range){first_node_of_group(team, teams),
+                               first_node_of_group(team + 1, teams)};
+}
+
+void workers_send(struct worker *worker, unsigned node, task_t task) {
+    messages_send(&worker->outbox, group_of_node(node, teams), task);
+}
+
+static void take_seat(struct worker *helper, bool *is_pinned) {
+    unsigned node = first_node_of_group(seat_of(helper->id) % most_groups(), most_groups());
+    if (workers_design.pinned && (!*is_pinned || node != helper->node)) nodes_pin(node);
+    *is_pinned = workers_design.pinned;
+    helper->node = *is_pinned || nodes.emulated ? node : nodes_current();
+}
+
+/* ---- A phase ---- */
+
+static const struct parking *parking(void) {
+    return workers_design.park_on_monitor ? &parking_on_monitor : &parking_lazily;
 }
 
 static void drain(struct worker *worker) {
     if (!task_stack_is_empty(&worker->stack)) phase.drain(worker);
+    messages_post(&worker->outbox, true);
 }
 
-static void work(struct worker *worker) {
-    drain(worker);
-    for (size_t job = next_job++; job < phase.jobs; job = next_job++) {
-        phase.do_job(worker, job);
+static void do_root_jobs(struct worker *worker) {
+    for (;;) {
         drain(worker);
+        struct job job = job_queue_take(workers_design.queue_under_monitor && !workers_alone());
+        if (job.kind != JOB_ROOT) return;
+        phase.do_job(worker, job.number);
     }
-    while (workers_recruited && steal(worker)) drain(worker);
 }
 
-static bool join(void) {
-    uint32_t count = active;
-    while (count && !atomic_compare_exchange_weak(&active, &count, count + 1)) continue;
-    return count != 0;
-}
-
-static void leave(void) {
-    if (--active == 0) os_futex_wake(&active, INT_MAX);
-}
-
-/* Waits as an idle worker. False if the phase has ended. */
-static bool await_tasks(void) {
-    unsigned attempts = 0;
-    for (uint32_t count = active; count; count = active) {
-        for (unsigned i = 0; i < pool_size; i++)
-            if (!task_deque_is_empty(&pool[i].deque)) return true;
-        if (attempts < SPINS + YIELDS) {
-            workers_back_off(&attempts);
-        } else {
-            os_futex_wait(&active, count, os_nanos() + NAP_NANOS);
-        }
+static bool steal(struct worker *thief, unsigned team) {
+    for (unsigned i = 0; i < pool_size; i++) { /* its own deque first */
+        unsigned victim = (thief->id + i) % pool_size;
+        if (team_of(victim) == team && task_steal(&thief->stack, &pool[victim].deque)) return true;
     }
     return false;
 }
 
-static void leave_and_steal_until_done(struct worker *worker) {
-    leave();
-    while (await_tasks() && join()) {
-        work(worker);
-        leave();
-    }
+static bool has_work(unsigned team) {
+    for (unsigned i = 0; i < pool_size; i++)
+        if (team_of(i) == team && !task_deque_is_empty(&pool[i].deque)) return true;
+    return messages_are_waiting(team);
 }
 
-static void run_helper(void *argument) {
-    for (;;) {
-        uint32_t seen = recruitments;
-        if (join()) {
-            work(argument);
-            leave_and_steal_until_done(argument);
-        }
-        while (recruitments == seen) os_futex_wait(&recruitments, seen, OS_FOREVER);
+static void do_steal_job(struct worker *worker, uint32_t timestamp) {
+    unsigned team = team_of(worker->id);
+    do {
+        while (messages_receive(&worker->outbox, team, &worker->stack) || steal(worker, team))
+            drain(worker);
+        termination_leave();
+    } while (termination_await(timestamp, team, has_work) && termination_join(timestamp));
+    if (parking()->finish) parking()->finish(worker->id == 0, workers_design.queue_under_monitor);
+}
+
+static void run_helper(void *helper) {
+    bool is_pinned = false;
+    for (uint32_t timestamp = 0;;) {
+        timestamp = parking()->park(timestamp);
+        if (nodes.count > 1) take_seat(helper, &is_pinned);
+        do_root_jobs(helper);
+        do_steal_job(helper, timestamp);
     }
 }
 
 static void recruit(void) {
+    if (!helpers_started) termination_init(pool_size);
     workers_recruited = true;
-    active = 1;
-    recruitments++;
-    if (helpers_started) {
-        os_futex_wake(&recruitments, INT_MAX);
-        return;
-    }
-    helpers_started = true;
-    for (unsigned i = 1; i < pool_size; i++)
+    phase.timestamp = termination_begin();
+    parking()->wake_helpers(phase.timestamp);
+    for (unsigned i = 1; i < pool_size && !helpers_started; i++)
         os_start_thread("GC worker", HELPER_STACK, run_helper, &pool[i]);
+    helpers_started = true;
 }
 
 void workers_share(struct worker *worker, size_t work) {
@@ -163,16 +191,29 @@ void workers_share(struct worker *worker, size_t work) {
         if (pool_size == 1 || phase.work_alone < RECRUIT_AFTER) return;
         recruit();
     }
-    task_publish(&worker->stack, &worker->deque);
+    if (task_publish(&worker->stack, &worker->deque)) termination_ring(team_of(worker->id));
+    if (worker->outbox.teams) messages_post(&worker->outbox, false);
 }
 
 void workers_run(size_t jobs, void (*do_job)(struct worker *worker, size_t job),
                  void (*drain)(struct worker *worker)) {
-    phase = (__typeof__(phase)){.jobs = jobs, .do_job = do_job, .drain = drain};
-    next_job = 0;
     struct worker *first = workers_at(0);
-    work(first);
-    if (workers_recruited) leave_and_steal_until_done(first);
+    phase = (__typeof__(phase)){.do_job = do_job, .drain = drain};
+    first_node = first->node = nodes_current();
+    job_queue_fill(jobs, pool_size);
+    if (teams > 1) recruit();
+    do_root_jobs(first);
+    if (workers_recruited) do_steal_job(first, phase.timestamp);
     workers_recruited = false;
     for (unsigned i = 0; i < pool_size; i++) task_stack_shrink(&pool[i].stack);
+}
+
+uint64_t workers_run_in_teams(size_t jobs, void (*do_job)(struct worker *worker, size_t job),
+                              void (*drain)(struct worker *worker)) {
+    teams = MIN(workers_count(), nodes.count);
+    workers_run(jobs, do_job, drain);
+    teams = 1;
+    uint64_t messages = 0;
+    for (unsigned i = 0; i < pool_size; i++) messages += messages_tidy(&pool[i].outbox);
+    return messages;
 }

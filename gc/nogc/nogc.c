@@ -7,11 +7,12 @@
 FAST_PATHS_DECLARE(nogc);
 COLLECTOR_EMBED_BITCODE(nogc);
 
-static struct space heap;
+static struct fragments heap;
 
 static bool init(void) {
     char *start = space_reserve_heap(sizing.maximum);
-    if (start) space_init(&heap, start, sizing.maximum);
+    if (start) fragments_init(&heap, start, sizing.maximum, sizing.maximum, 1);
+    heap.capacity = sizing.maximum;
     return start != NULL;
 }
 
@@ -20,7 +21,7 @@ static struct object *allocate(struct mutator *m, size_t size) {
 }
 
 static void measure(struct gc_statistics *statistics) {
-    statistics->used = space_used(&heap);
+    statistics->used = heap.used;
     statistics->committed = align_up(statistics->used, OS_HUGE_PAGE);
 }
 

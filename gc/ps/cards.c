@@ -26,7 +26,7 @@ struct run {
 
 ALWAYS_INLINE void push_if_in_run(void *context, struct ref_slot *slot) {
     struct run *run = context;
-    if (slot >= run->low && slot < run->high) push_if_young(&run->scavenger, slot);
+    if (slot >= run->low && slot < run->high) push_prefetching_near(&run->scavenger, slot);
 }
 
 /* An old Reference is not known to be live, so its referent counts as strong. */
@@ -34,7 +34,7 @@ ALWAYS_INLINE void scan_within_run(struct run *run, struct object *object, enum 
     if (scan_pattern_of(object->type) == SCAN_REF_ARRAY) {
         struct ref_slot *slots = array_data(object);
         scan_slots(MAX(slots, run->low), MIN(slots + array_length(object), run->high),
-                   push_if_young, &run->scavenger);
+                   push_prefetching_near, &run->scavenger);
     } else {
         scan_object(object, side, push_if_in_run, run);
     }
@@ -53,6 +53,7 @@ ALWAYS_INLINE struct object *scan_run(struct worker *worker, char *low, char *hi
         previous = starts_last_before(low, ps_heap.old.start);
     if (previous) scan_within_run(&run, previous, side);
     for (char *card = low; card < high; card += CARD_BYTES) {
+        accesses_count(worker, card);
         for (uint64_t bits = *starts_word(card); bits; bits &= bits - 1) {
             previous = (struct object *)(card + (__builtin_ctzll(bits) * OBJECT_ALIGNMENT));
             scan_within_run(&run, previous, side);

@@ -10,6 +10,9 @@
  *   3. Compact  Workers claim chunks in order of address. One updates a chunk's references in
  *               place, waits until its destination has been vacated, and moves it.
  *
+ * If the old space's new pages and the young ones together would pass -Xmx, phase 3 goes in waves,
+ * and after each the young pages that it has vacated go back to the system.
+ *
  * Invariant (phase 3): objects only move down, and keep their order. So a chunk waits only for
  * lower chunks, and the lowest unfinished one never waits. */
 #include "gc/common/collector.h"
@@ -27,6 +30,7 @@
 enum {
     WASTE_DIVISOR = 32, /* at most this part of the dense prefix is dead */
     CHUNK_WORK = 2048,  /* in tasks, for workers_share() */
+    WAVE_CHUNKS = 32,
 };
 
 /* Stands for the objects that start in [entry, end). */
@@ -36,7 +40,10 @@ struct chunk {
 };
 
 static VECTOR(struct chunk) chunks;
+static size_t first_of_wave;
 static _Atomic size_t vacated_below; /* a hint: all lower chunks are done */
+
+static VECTOR(struct space *) spaces; /* in order of address, so the old one is first */
 
 static char *dense_end;
 static uint32_t *destinations; /* per word of the live map, from the old space's start */
@@ -138,7 +145,8 @@ static void slide(char *from, const char *end) {
     }
 }
 
-static void compact_chunk(struct worker *worker, size_t index) {
+static void compact_chunk(struct worker *worker, size_t job) {
+    size_t index = first_of_wave + job;
     struct chunk *chunk = &chunks.at[index];
     char *end = layout_policy() == LAYOUT_BIDIRECTIONAL ? update_chunk(chunk, SCAN_BEFORE)
                                                         : update_chunk(chunk, SCAN_AFTER);
@@ -154,7 +162,37 @@ static struct object *update_root(UNUSED struct gc_visitor *visitor, struct obje
     return new_address(object);
 }
 
-static void compact(void) {
+static void run_wave(size_t end) {
+    workers_run(end - first_of_wave, compact_chunk, NULL);
+    first_of_wave = end;
+}
+
+/* Gives back the young pages in [from, to), where nothing is left to move. */
+static void release_young(const char *from, const char *to) {
+    from = (const char *)align_down((uintptr_t)from, OS_HUGE_PAGE);
+    to = (const char *)align_down((uintptr_t)to, OS_HUGE_PAGE);
+    if (from < to) os_discard((void *)from, (size_t)(to - from));
+}
+
+static void compact_in_waves(void) {
+    for (size_t i = 1; i < spaces.count; i++) space_trim(spaces.at[i], 0);
+    size_t end = 0;
+    while (end < chunks.count && !ps_is_young(chunks.at[end].entry)) end++;
+    run_wave(end);
+    for (const char *released = ps_heap.young; end < chunks.count;) {
+        release_young(released, chunks.at[end].entry);
+        released = chunks.at[end].entry;
+        run_wave(end = MIN(end + WAVE_CHUNKS, chunks.count));
+    }
+}
+
+static bool would_pass_maximum(const char *new_top) {
+    size_t bytes = (size_t)(new_top - ps_heap.old.start);
+    for (size_t i = 1; i < spaces.count; i++) bytes += space_touched(spaces.at[i]);
+    return bytes > sizing.maximum;
+}
+
+static void compact(const char *new_top) {
     struct gc_visitor updater = {update_root};
     mutator_visit_all_roots(&updater);
     gc_embedder->visit_weak_roots(&updater);
@@ -162,28 +200,43 @@ static void compact(void) {
     /* Nothing will be young, so no card stays dirty. */
     memset(card_of(ps_heap.old.start), CARD_CLEAN, space_used(&ps_heap.old) / CARD_BYTES);
     starts_clear(ps_heap.old.start, ps_heap.old.top);
-    vacated_below = 0;
-    workers_run(chunks.count, compact_chunk, NULL);
+    vacated_below = first_of_wave = 0;
+    if (would_pass_maximum(new_top)) {
+        compact_in_waves();
+    } else {
+        run_wave(chunks.count);
+    }
+}
+
+static void list_spaces(void) {
+    vector_push(&spaces, &ps_heap.old);
+    for (unsigned node = 0; node < ps_heap.eden.count; node++) {
+        vector_push(&spaces, &ps_heap.eden.of[node]);
+        vector_push(&spaces, &ps_heap.survivors[0].of[node]);
+        vector_push(&spaces, &ps_heap.survivors[1].of[node]);
+    }
 }
 
 size_t ps_plan_bytes_for(size_t heap) { return heap / LIVE_MAP_WORD_BYTES * sizeof *destinations; }
 
 void ps_compact(bool clear_soft, size_t most_waste) {
-    struct space *spaces[] = {&ps_heap.old, &ps_heap.eden, ps_heap.from};
-    for (size_t i = 0; i < COUNT_OF(spaces); i++) live_map_clear(spaces[i]->start, spaces[i]->top);
+    if (!spaces.count) list_spaces();
+    for (size_t i = 0; i < spaces.count; i++)
+        live_map_clear(spaces.at[i]->start, spaces.at[i]->top);
     struct mark_design marking = mark_design_for(MARK_WHOLE_IN_BITMAP);
     mark_heap(&marking, clear_soft);
 
     if (!destinations) destinations = space_reserve_table(ps_plan_bytes_for(SPACE_REACH));
     CHECK(destinations, "no memory to plan a compaction");
     char *top = dense_end = find_dense_end(most_waste);
-    for (size_t i = 0; i < COUNT_OF(spaces); i++) top = plan_space(spaces[i], top);
+    for (size_t i = 0; i < spaces.count; i++) top = plan_space(spaces.at[i], top);
     report_phase("Summary Phase");
 
-    compact();
+    compact(top);
     space_lower_top(&ps_heap.old, (char *)align_up((uintptr_t)top, CARD_BYTES));
-    space_lower_top(&ps_heap.eden, ps_heap.eden.start);
-    space_lower_top(ps_heap.from, ps_heap.from->start);
+    fragments_clear(&ps_heap.eden);
+    fragments_clear(ps_heap.from);
+    fragments_clear(ps_heap.to);
     vector_free(&chunks);
     report_phase("Compaction Phase");
 }

@@ -4,15 +4,22 @@
 
 #include "gc/common/scan_designs.h"
 #include "gc/common/workers.h"
+#include "gc/ps/accesses.h"
+#include "gc/ps/placement.h"
 #include "gc/ps/ps.h"
 #include "gc/ps/starts.h"
 
 /* A header with FORWARDED set is the copy's address; with nothing else set, a worker has claimed
- * the object and is finding room for it. Otherwise the gc byte is the object's age. */
+ * the object and is finding room for it. Otherwise the gc byte is the object's age, with STAYS if
+ * there was no room: such an object stands for its own copy. No address reaches that bit. */
 #define FORWARDED ((uint64_t)1)
 #define AGE_SHIFT (8 * OBJECT_STATUS_OFFSET)
+#define STAYS ((uint64_t)0x80 << AGE_SHIFT)
 
-enum { COPY_STEP = 32 }; /* a short copy may run over by less than this, so a PLAB keeps a margin */
+enum {
+    PLAB_BYTES = 32 * 1024,
+    COPY_STEP = 32, /* a short copy may run over by less than this, so a PLAB keeps a margin */
+};
 
 /* A promotion-local buffer. */
 struct plab {
@@ -21,9 +28,13 @@ struct plab {
 
 /* What a worker keeps through a scavenge. */
 extern struct copier {
-    _Alignas(64) struct plab survivor, old;
+    _Alignas(64) struct plab old;
     unsigned tenuring_age; /* drops to 0 once `to` is full */
+    size_t overflowed, stayed;
+    struct plab survivor[NODES_MOST]; /* only segregated spaces use more than the first */
 } copiers[WORKERS_MOST];
+
+extern bool copy_is_segregated; /* and there are several nodes */
 
 /* All that the copying loop needs, in a local that the compiler can keep in registers. */
 struct scavenger {
@@ -32,13 +43,32 @@ struct scavenger {
     struct copier *copier;
     struct worker *worker;
     bool alone;
+    uintptr_t near, near_size; /* the young addresses that this worker may touch */
 };
+
+/* A task is a slot, a slice or, with this bit, an object that a root refers to. */
+enum { TASK_ROOT = 2 };
 
 /* Its stack has room for so many tasks. */
 ALWAYS_INLINE struct scavenger scavenger_open(struct worker *worker, size_t room) {
     task_stack_reserve(&worker->stack, room);
-    return (struct scavenger){worker->stack.top, ps_heap.eden.start, &copiers[worker->id], worker,
-                              workers_alone()};
+    struct scavenger s = {
+        worker->stack.top,        ps_heap.young, &copiers[worker->id], worker, workers_alone(),
+        (uintptr_t)ps_heap.young, SPACE_REACH};
+    if (unlikely(copy_is_segregated)) {
+        struct node_range served = workers_nodes_served(worker);
+        s.near += served.first * ps_heap.eden.stride;
+        s.near_size = (served.end - served.first) * ps_heap.eden.stride;
+    }
+    return s;
+}
+
+ALWAYS_INLINE bool is_near(const struct scavenger *s, const void *object) {
+    return (uintptr_t)object - s->near < s->near_size;
+}
+
+ALWAYS_INLINE struct plab *survivor_plab(struct copier *copier, const struct object *object) {
+    return &copier->survivor[copy_is_segregated ? ps_node_of(object) : 0];
 }
 
 ALWAYS_INLINE void scavenger_close(const struct scavenger *s) { s->worker->stack.top = s->top; }
@@ -65,6 +95,15 @@ ALWAYS_INLINE void push_if_young(void *scavenger, struct ref_slot *slot) {
     s->top += object >= s->young;
 }
 
+/* The same, but it leaves another node's object in that node's caches. */
+ALWAYS_INLINE void push_prefetching_near(void *scavenger, struct ref_slot *slot) {
+    struct scavenger *s = scavenger;
+    const char *object = (const char *)ref_load(slot);
+    __builtin_prefetch(is_near(s, object) ? object : (const char *)s->near, 1);
+    *s->top = (task_t)slot;
+    s->top += object >= s->young;
+}
+
 ALWAYS_INLINE void store_and_remember(struct ref_slot *slot, const struct object *value,
                                       const char *young) {
     ref_store_raw(slot, value);
@@ -76,7 +115,7 @@ void copy_begin(unsigned tenuring_age);
 struct object *copy_slowly(struct worker *worker, struct object *object); /* returns the copy */
 struct object *copy_await(struct object *object); /* that of an object that is claimed */
 void copy_scan(struct worker *worker, struct object *copy);
-void copy_end(void);
+void copy_end(struct scavenge_result *result); /* fills in all but `survived` and `promoted` */
 
 /* copy_loop.c */
 void copy_drain(struct worker *worker);

@@ -1,4 +1,5 @@
-/* The scavenge's inner loop. It is written once, and compiled for each scanning design. */
+/* The scavenge's inner loop. It is written once, and compiled for each scanning design. A second
+ * set of loops minds the nodes: it serves segregated spaces, and the counting of accesses. */
 #include "base/sanitizers.h"
 #include "gc/ps/copy.h"
 
@@ -20,22 +21,42 @@ ALWAYS_INLINE void call_routine(void *scavenger, struct object *object, unsigned
     s->top = routines[routine](object, s->top, s->young);
 }
 
+#define DEFINE_NODE_ROUTINE(name, number)                                 \
+    static void name##_##number(void *scavenger, struct object *object) { \
+        scan_routine(object, number, push_prefetching_near, scavenger);   \
+    }
+
+SCAN_EACH_ROUTINE(DEFINE_NODE_ROUTINE, node_routine)
+
+static __typeof__(node_routine_000) *const node_routines[] = {
+    SCAN_EACH_ROUTINE(SCAN_NAME_ROUTINE, node_routine)};
+
+ALWAYS_INLINE void call_node_routine(void *scavenger, struct object *object, unsigned routine) {
+    node_routines[routine](scavenger, object);
+}
+
 /* The constants for which a loop is compiled. */
 struct variant {
     scan_design_fn *scan;
     enum scan_side side;
+    bool minds_nodes;
 };
 
-ALWAYS_INLINE void scan_slice(struct scavenger *s, task_t slice) {
+ALWAYS_INLINE struct scan_client client_for(struct scavenger *s, struct variant v) {
+    if (v.minds_nodes) return (struct scan_client){push_prefetching_near, call_node_routine, s};
+    return (struct scan_client){push_if_young, call_routine, s};
+}
+
+ALWAYS_INLINE void scan_slice(struct scavenger *s, task_t slice, struct variant v) {
     struct slot_range slots = task_open_slice(&s->top, slice);
-    scan_slots(slots.from, slots.to, push_if_young, s);
+    scan_slots(slots.from, slots.to, client_for(s, v).visit, s);
 }
 
 ALWAYS_INLINE void scan_copy(struct scavenger *s, struct object *copy, struct variant v) {
-    enum scan_rest rest = v.scan(copy, (struct scan_client){push_if_young, call_routine, s});
+    enum scan_rest rest = v.scan(copy, client_for(s, v));
     if (likely(rest == SCAN_DONE)) return;
     if (likely(rest == SCAN_REST_ARRAY)) {
-        scan_slice(s, task_slice(copy, 0));
+        scan_slice(s, task_slice(copy, 0), v);
     } else {
         scavenger_close(s);
         copy_scan(s->worker, copy);
@@ -54,13 +75,15 @@ RACES_BY_DESIGN void copy_unclaimed(char *to, const char *from, size_t size) {
 ALWAYS_INLINE struct object *evacuate(struct scavenger *s, struct object *object,
                                       struct variant v) {
     uint64_t header = atomic_load_explicit(header_of(object), memory_order_relaxed);
-    if (header & FORWARDED)
-        return likely(header != FORWARDED) ? (struct object *)(header - FORWARDED)
-                                           : copy_await(object);
+    if (v.minds_nodes) accesses_count(s->worker, object);
+    if (header & (FORWARDED | STAYS))
+        return likely(header > FORWARDED && header < STAYS) ? (struct object *)(header - FORWARDED)
+                                                            : copy_await(object);
 
     size_t size = scan_size_as(object, (uint32_t)header);
     bool promote = is_tenured(s->copier, header);
-    struct plab *plab = promote ? &s->copier->old : &s->copier->survivor;
+    struct plab *plab = v.minds_nodes ? survivor_plab(s->copier, object) : s->copier->survivor;
+    if (promote) plab = &s->copier->old;
     char *room = plab->cursor;
     if (unlikely(size > SHORT_COPY || (uintptr_t)room + size > (uintptr_t)plab->limit)) {
         scavenger_close(s);
@@ -82,8 +105,21 @@ ALWAYS_INLINE struct object *evacuate(struct scavenger *s, struct object *object
     plab->cursor = room + size;
     if (promote) starts_record(copy);
     set_aged_header(copy, header);
+    if (v.minds_nodes) accesses_count(s->worker, copy);
     scan_copy(s, copy, v);
     return copy;
+}
+
+/* The slot itself is the message, so the receiver updates it (section 3.2.3). */
+ALWAYS_INLINE void evacuate_or_send(struct scavenger *s, task_t task, struct variant v) {
+    struct ref_slot *slot = task & TASK_ROOT ? NULL : (struct ref_slot *)task;
+    struct object *object = slot ? ref_load(slot) : (struct object *)(task - TASK_ROOT);
+    if (!is_near(s, object)) {
+        workers_send(s->worker, ps_node_of(object), task);
+        return;
+    }
+    struct object *copy = evacuate(s, object, v);
+    if (slot) store_and_remember(slot, copy, s->young);
 }
 
 ALWAYS_INLINE void do_batch(struct worker *worker, struct variant v) {
@@ -92,7 +128,9 @@ ALWAYS_INLINE void do_batch(struct worker *worker, struct variant v) {
         if (unlikely(worker->stack.end - s.top < TASK_MOST_PER_SCAN)) break;
         task_t task = *--s.top;
         if (unlikely(task_is_slice(task))) {
-            scan_slice(&s, task);
+            scan_slice(&s, task, v);
+        } else if (v.minds_nodes) {
+            evacuate_or_send(&s, task, v);
         } else {
             struct ref_slot *slot = (struct ref_slot *)task;
             store_and_remember(slot, evacuate(&s, ref_load(slot), v), s.young);
@@ -101,26 +139,30 @@ ALWAYS_INLINE void do_batch(struct worker *worker, struct variant v) {
     scavenger_close(&s);
 }
 
-#define DEFINE_LOOP(scan, side, ...)                              \
-    static void copy_by_##scan(struct worker *worker) {           \
-        do_batch(worker, (struct variant){scan_by_##scan, side}); \
+#define DEFINE_LOOPS(scan, side, ...)                                    \
+    static void copy_by_##scan(struct worker *worker) {                  \
+        do_batch(worker, (struct variant){scan_by_##scan, side, false}); \
+    }                                                                    \
+    static void copy_on_node_by_##scan(struct worker *worker) {          \
+        do_batch(worker, (struct variant){scan_by_##scan, side, true});  \
     }
-#define NAME_LOOP(scan, ...) copy_by_##scan,
+#define NAME_LOOPS(scan, ...) {copy_by_##scan, copy_on_node_by_##scan},
 
-SCAN_EACH_DESIGN(DEFINE_LOOP)
+SCAN_EACH_DESIGN(DEFINE_LOOPS)
 
-static void (*const loops[])(struct worker *worker) = {SCAN_EACH_DESIGN(NAME_LOOP)};
+static void (*const loops[][2])(struct worker *worker) = {SCAN_EACH_DESIGN(NAME_LOOPS)};
 
 void copy_drain(struct worker *worker) {
     while (!task_stack_is_empty(&worker->stack)) {
         workers_share(worker, WORKERS_BATCH);
-        loops[scan_design](worker);
+        loops[scan_design][copy_is_segregated || accesses_are_counted()](worker);
     }
 }
 
 struct object *copy_root(struct worker *worker, struct object *object) {
     struct scavenger s = scavenger_open(worker, TASK_MOST_PER_SCAN);
-    struct object *copy = evacuate(&s, object, (struct variant){scan_by_offsets2, SCAN_EITHER});
+    struct variant any = {scan_by_offsets2, SCAN_EITHER, true};
+    struct object *copy = evacuate(&s, object, any);
     scavenger_close(&s);
     return copy;
 }

@@ -5,11 +5,23 @@
  * its own promotion-local buffers (PLABs), and claims an object by a CAS that turns its header into
  * a forwarding pointer. Only the winner copies and scans it.
  *
+ * In segregated spaces a worker sends a task for another node's object to that node. A root cannot
+ * wait for the answer, so the roots are visited twice: to make tasks, and to read the new
+ * addresses.
+ *
  * Invariant: each slot that refers to eden or `from`, in a copy or on a cleaned card, is a task
  * exactly once. Whoever leaves an old slot referring to a survivor dirties its card again. */
+#include "gc/common/counters.h"
 #include "gc/common/mutator.h"
 #include "gc/common/references.h"
+#include "gc/common/report.h"
 #include "gc/ps/copy.h"
+
+#include <inttypes.h>
+
+enum { ROOT_JOB_WORK = 64 }; /* in tasks, for workers_share() */
+
+static uint64_t messages; /* in this scavenge */
 
 struct root_visitor {
     struct gc_visitor visitor;
@@ -18,7 +30,11 @@ struct root_visitor {
 
 static struct object *evacuate_root(struct gc_visitor *visitor, struct object *object) {
     if (!ps_is_young(object)) return object;
-    return copy_root(((struct root_visitor *)visitor)->worker, object);
+    struct worker *worker = ((struct root_visitor *)visitor)->worker;
+    if (!copy_is_segregated) return copy_root(worker, object);
+    task_stack_reserve(&worker->stack, 1);
+    *worker->stack.top++ = (task_t)object | TASK_ROOT;
+    return object;
 }
 
 static void do_job(struct worker *worker, size_t job) {
@@ -31,11 +47,16 @@ static void do_job(struct worker *worker, size_t job) {
 
 static struct object *if_survived(UNUSED struct gc_visitor *visitor, struct object *object) {
     if (!ps_is_young(object)) return object;
-    return *header_of(object) & FORWARDED ? copy_await(object) : NULL;
+    return *header_of(object) & (FORWARDED | STAYS) ? copy_await(object) : NULL;
+}
+
+static void update_roots(struct worker *worker, size_t job) {
+    mutator_visit_root_job(job, &(struct gc_visitor){if_survived});
+    workers_share(worker, ROOT_JOB_WORK);
 }
 
 static void store(struct ref_slot *slot, const struct object *value) {
-    store_and_remember(slot, value, ps_heap.eden.start);
+    store_and_remember(slot, value, ps_heap.young);
 }
 
 static void keep_alive(struct ref_slot *slot) {
@@ -44,18 +65,48 @@ static void keep_alive(struct ref_slot *slot) {
     scavenger_close(&s);
 }
 
-static void complete(void) { workers_run(0, NULL, copy_drain); }
+static void trace(size_t jobs) {
+    if (copy_is_segregated) {
+        messages += workers_run_in_teams(jobs, do_job, copy_drain);
+    } else {
+        workers_run(jobs, do_job, copy_drain);
+    }
+}
 
-void ps_scavenge(unsigned tenuring_age) {
-    copy_begin(tenuring_age);
+static void complete(void) { trace(0); }
+
+static void copy_all(void) {
+    messages = 0;
     references_begin(false);
-    workers_run(mutator_root_jobs() + cards_make_jobs(), do_job, copy_drain);
+    trace(mutator_root_jobs() + cards_make_jobs());
+    if (copy_is_segregated) workers_run(mutator_root_jobs(), update_roots, NULL);
     references_process(&(struct reference_tracer){{if_survived}, store, keep_alive, complete});
-    copy_end();
+    if (!copy_is_segregated) return;
+    *counter_named("numa.messages") += messages;
+    report_line("gc,numa", "Messages between nodes: %" PRIu64, messages);
+}
 
-    struct space *emptied = ps_heap.from;
-    space_lower_top(&ps_heap.eden, ps_heap.eden.start);
-    space_lower_top(emptied, emptied->start);
+struct scavenge_result ps_scavenge(struct scavenge_bounds bounds) {
+    struct scavenge_result result = {0};
+    struct space *old = &ps_heap.old;
+    size_t old_before = space_used(old);
+    size_t to_capacity = ps_heap.to->capacity;
+
+    old->end = old->start + align_down(bounds.old, CARD_BYTES);
+    ps_heap.to->capacity = bounds.to;
+    copy_begin(bounds.tenuring_age);
+    copy_all();
+    copy_end(&result);
+    old->end = ps_heap.young;
+    ps_heap.to->capacity = to_capacity;
+
+    result.survived = ps_heap.to->used;
+    result.promoted = space_used(old) - old_before;
+    if (result.stayed) return result;
+    struct fragments *emptied = ps_heap.from;
+    fragments_clear(&ps_heap.eden);
+    fragments_clear(emptied);
     ps_heap.from = ps_heap.to;
     ps_heap.to = emptied;
+    return result;
 }

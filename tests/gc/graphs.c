@@ -108,16 +108,20 @@ static void compare(struct graph *g) {
     vector_free(&stack);
 }
 
+static void take_step(struct graph *g, unsigned step) {
+    link_to(g, add_random(g));
+    if (step % 3 == 0) link_to(g, step % 9 ? pick(g, false) : NULL);
+    if (step % 1000 == 0) copy_slots(g);
+    toy_churn(g->thread, 1);
+}
+
 static void mutate(struct toy_thread *t, size_t table_slots, unsigned steps) {
     struct graph g = {.thread = t};
     steps = toy_scaled(steps);
     vector_push(&g.shadows, (struct shadow){0});
     t->roots[0] = add(&g, toy_new_refs(t, table_slots), 0);
     for (unsigned step = 1; step <= steps; step++) {
-        link_to(&g, add_random(&g));
-        if (step % 3 == 0) link_to(&g, step % 9 ? pick(&g, false) : NULL);
-        if (step % 1000 == 0) copy_slots(&g);
-        toy_churn(t, 1);
+        take_step(&g, step);
         if (step % (steps / 8) == 0) compare(&g);
         if (step % (steps / 3) == 0) gc_collect(&t->mutator, "Test");
     }
@@ -127,6 +131,27 @@ static void mutate(struct toy_thread *t, size_t table_slots, unsigned steps) {
 void mutate_one_graph(struct toy_thread *t) { mutate(t, 40000, 200000); }
 void mutate_small_graph(struct toy_thread *t) { mutate(t, 300, 15000); }
 void mutate_four_graphs(struct toy_thread *t) { toy_run(t, 4, mutate_one_graph); }
+
+static struct graph relayed;
+
+static void run_leg(struct toy_thread *t) {
+    t->seed = relayed.shadows.count;
+    t->roots[0] = toy_globals[0];
+    relayed.thread = t;
+    for (unsigned step = 1; step <= 1500; step++) take_step(&relayed, step);
+}
+
+/* Threads take turns at one graph. Each is on the next emulated node, so young edges cross. */
+void mutate_across_nodes(struct toy_thread *t) {
+    relayed.thread = t;
+    vector_push(&relayed.shadows, (struct shadow){0});
+    toy_globals[0] = t->roots[0] = add(&relayed, toy_new_refs(t, 12000), 0);
+    for (unsigned leg = 1; leg <= 60; leg++) {
+        toy_run(t, 1, run_leg);
+        relayed.thread = t;
+        if (leg % 15 == 0) compare(&relayed);
+    }
+}
 
 /* No work to steal, and far too deep for recursion. */
 void keep_long_list(struct toy_thread *t) {

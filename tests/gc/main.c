@@ -12,7 +12,7 @@
 
 enum { TIME_LIMIT_SECONDS = 120 };
 
-enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER, MARK_SWEEP, ON_THE_FLY };
+enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER, MARK_SWEEP, ON_THE_FLY, PS, NAPS };
 
 struct test {
     const char *name;
@@ -20,11 +20,16 @@ struct test {
     const char *flags;
     enum needs needs;
     bool fails;
-    const char *output; /* a pattern that it must print */
+    const char *output;    /* a pattern that it must print */
+    void (*prepare)(void); /* before the heap starts */
 };
 
 #define VERIFIED(heap) "+VerifyHeap MaxHeapSize=" heap
 #define DELAYED(seed) VERIFIED("16m GCStress=64k GCDelaySeed=" seed)
+#define SEGREGATED(heap) VERIFIED(heap) " NumaNodes=4 NumaSpaces=segregated ParallelGCThreads=6"
+#define COUNTED(spaces)                                                                \
+    "MaxHeapSize=256m NewSize=32m +PrintNumaAccesses NumaNodes=4 ParallelGCThreads=4 " \
+    "NumaSpaces=" spaces
 
 static const struct test tests[] = {
     {"every size", allocate_every_size, VERIFIED("64m"), .needs = NOTHING},
@@ -100,6 +105,41 @@ static const struct test tests[] = {
     {"scan patterns", keep_three_patterns, "+PrintScanPatterns", MARK_SWEEP,
      .output = "1 +101 +50.00 +50.00\n +2 +no references +40.00 +90.00\n +3 +array of references "
                "+10.00 +100.00$"},
+    {"promotion failure", fail_promotion_within_maximum, "MaxHeapSize=64m NewSize=48m",
+     .needs = PS},
+    {"promotion failure, references", clear_many_references,
+     VERIFIED("32m ParallelGCThreads=4 PromotionFailureALotInterval=1"), .needs = PS},
+    {"promotion failure, finalization", finalize_in_order,
+     VERIFIED("16m PromotionFailureALotInterval=1 Layout=bidirectional"), .needs = PS},
+    {"sizing, survivors", adapt_survivors, "MaxHeapSize=256m NewSize=24m", .needs = PS},
+    {"sizing, tenuring", adapt_tenuring, "MaxHeapSize=256m NewSize=8m", .needs = PS},
+    {"sizing, fixed", keep_fixed_sizes,
+     "MaxHeapSize=64m -UseAdaptiveSizePolicy NewRatio=7 SurvivorRatio=2 MaxTenuringThreshold=5",
+     .needs = PS},
+    {"sizing, pause goal", shrink_for_pauses, "InitialHeapSize=1g MaxGCPauseMillis=1", .needs = PS},
+    {"sizing, time goal", grow_for_throughput, "InitialHeapSize=4m GCTimeRatio=1000000",
+     .needs = PS},
+    {"sizing, free ratio", leave_a_fifth_free,
+     "InitialHeapSize=4m NewSize=1m MinHeapFreeRatio=20 MaxHeapFreeRatio=20", .needs = PS},
+    {"nodes, own fragment", allocate_on_own_node, "NumaNodes=4 MaxHeapSize=64m NewSize=16m", NAPS,
+     .output = "NUMA nodes: 4, emulated; spaces: fragmented"},
+    {"nodes, spill", spill_to_other_nodes, "NumaNodes=64 MaxHeapSize=28g NewSize=64m", NAPS,
+     .output = "Each node has room for 1[0-9]M of eden"},
+    {"nodes, memory", move_between_nodes, "NumaNodes=8 MaxHeapSize=64m NewSize=16m", .needs = NAPS},
+    {"nodes, policies forbidden", mutate_across_nodes,
+     VERIFIED("8m NumaNodes=4 NumaSpaces=segregated"), NAPS, .prepare = forbid_memory_policies,
+     .output = "Memory is not bound to nodes: .*not permitted"},
+    {"nodes, accesses at first touch", keep_on_one_node, COUNTED("none"), NAPS,
+     .output = "^Eden +[1-9][0-9]+ +[01]\\.[0-9]+ +1\\.73$"},
+    {"nodes, accesses when interleaved", keep_on_one_node, COUNTED("interleaved"), NAPS,
+     .output = "^Eden +[1-9][0-9]+ +0\\.[5-9][0-9] +0\\.[0-2][0-9]$"},
+    {"nodes, accesses when fragmented", keep_on_one_node, COUNTED("fragmented"), NAPS,
+     .output = "^To +[1-9][0-9]+ +0\\.00 "},
+    {"nodes, accesses when segregated", send_between_nodes, COUNTED("segregated"), NAPS,
+     .output =
+         "^Eden +[1-9][0-9]+ +0\\.00 .*\nFrom +[1-9][0-9]+ +0\\.00 .*\nTo +[1-9][0-9]+ +0\\.00 "},
+    {"nodes, weak references", clear_many_references, SEGREGATED("32m"), .needs = NAPS},
+    {"nodes, finalization", finalize_in_order, SEGREGATED("16m"), .needs = NAPS},
     {"verifier, missing barrier", miss_a_barrier, VERIFIED("16m"), BARRIER, .fails = true,
      .output = "offset 12 of the pair .* missed its barrier"},
     {"verifier, wild root", keep_wild_root, VERIFIED("16m"), .fails = true,
@@ -109,7 +149,7 @@ static const struct test tests[] = {
 /* Flags that must be refused, and the complaint. */
 static const char *const refusals[][2] = {
     {"GC=nogx", "did you mean -XX:GC=nogc"},
-    {"GC=shenandoah", "takes one of: ps ms"},
+    {"GC=shenandoah", "takes one of: ps naps ms"},
     {"GC=ms +UseParallelGC", "different collectors"},
     {"MaxHeapSize=0", "-Xmx.* too small"},
     {"MaxHeapSize=1m", "-Xmx.* too small"},
@@ -122,6 +162,15 @@ static const char *const refusals[][2] = {
     {"NewSize=2m MaxNewSize=1m", "at least 2048k"},
     {"MaxRAMPercentage=150", "up to 100"},
     {"InitialRAMPercentage=half", "up to 100"},
+    {"GC=naps NumaSpaces=fragment", "did you mean -XX:NumaSpaces=fragmented"},
+    {"GC=naps NumaNodes=0", "between 1 and 64"},
+    {"GC=ms NumaNodes=2", "NumaNodes needs -XX:GC=naps"},
+    {"GC=ms SurvivorRatio=4 MarkStackSize=1", "GC=ms ignores -XX:SurvivorRatio"},
+    {"SurvivorRatio=0", "at least 1"},
+    {"MinSurvivorRatio=2", "at least 3"},
+    {"NewRatio=0", "at least 1"},
+    {"InitialTenuringThreshold=5 MaxTenuringThreshold=2", "is above"},
+    {"MinHeapFreeRatio=60 MaxHeapFreeRatio=40", "is above"},
     {"MarkStackSize=10", "at least 16k"},
     {"MarkState=header", "MarkState needs -XX:GC=ms"},
     {"MarkOrder=depth", "takes one of: node edge"},
@@ -142,6 +191,8 @@ static bool applies(const struct test *test) {
     bool collects = strcmp(gc.name, "nogc") != 0;
     if (test->needs == MARK_SWEEP) return strcmp(gc.name, "ms") == 0;
     if (test->needs == ON_THE_FLY) return strcmp(gc.name, "otf") == 0;
+    if (test->needs == PS) return strcmp(gc.name, "ps") == 0;
+    if (test->needs == NAPS) return strcmp(gc.name, "naps") == 0;
     if (test->needs == BARRIER) return gc.barrier != GC_BARRIER_NONE;
     return test->needs == NOTHING || collects == (test->needs == COLLECTION);
 }
@@ -150,6 +201,7 @@ static bool applies(const struct test *test) {
 static int run_here(const struct test *test, const char *flags) {
     alarm(TIME_LIMIT_SECONDS);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    if (test->prepare) test->prepare();
     char *complaint = test->output ? log_configure("gc") : NULL;
     if (!complaint) complaint = toy_init(flags);
     if (complaint) refuse("%s", complaint);
@@ -161,13 +213,14 @@ static int run_here(const struct test *test, const char *flags) {
 
 /* Returns whether the child succeeded. */
 static bool run_forked(const struct test *test, const char *collector, char *output, size_t size) {
+    const char *nodes = strcmp(collector, "naps") == 0 ? "NumaNodes=3" : "";
     FILE *capture = tmpfile();
     CHECK(capture && fflush(NULL) == 0, "cannot make a temporary file");
     pid_t child = fork();
     if (child == 0) {
         dup2(fileno(capture), STDOUT_FILENO);
         dup2(fileno(capture), STDERR_FILENO);
-        _exit(run_here(test, xformat("GC=%s %s", collector, test->flags)));
+        _exit(run_here(test, xformat("GC=%s %s %s", collector, nodes, test->flags)));
     }
     int status = 0;
     CHECK(child > 0 && waitpid(child, &status, 0) == child, "cannot run a child process");
@@ -251,20 +304,48 @@ static void test_designs(void) {
     }
 }
 
+/* Each policy with few workers and with many, while promotions fail and arrays are pinned. */
+static void test_workers(void) {
+    static const char *const spaces[] = {"none", "interleaved", "fragmented", "segregated"};
+    static const unsigned workers[] = {1, 2, 3, 8, 48};
+    for (size_t i = SANITIZED ? 11 : 0; i < COUNT_OF(spaces) * COUNT_OF(workers);
+         i += SANITIZED ? 4 : 1) {
+        size_t turn = i + (i / COUNT_OF(spaces));
+        char *flags =
+            xformat(VERIFIED("16m NewSize=4m NumaNodes=%d NumaSpaces=%s "
+                             "ParallelGCThreads=%u %cLockFreeTaskQueue %cLazyParking "
+                             "PromotionFailureALotInterval=3 Layout=%s"),
+                    i % 3 ? 4 : 7, spaces[i % COUNT_OF(spaces)], workers[i / COUNT_OF(spaces)],
+                    "+-"[turn % 2], "+-"[turn / 2 % 2], i % 7 ? "declaration" : "bidirectional");
+        check(&(struct test){.scenario = mutate_across_nodes_with_pins, .flags = flags}, "naps");
+        free(flags);
+    }
+}
+
 /* Under a sanitizer these would take minutes, or would measure its memory along with the heap's. */
 static bool is_left_out(const struct test *test) {
     const char *one_mutator =
         "every size|overlapping|long list|exhaustion|tight|young|bidirectional";
     if (THREAD_SANITIZER && matches(one_mutator, test->name)) return true;
-    return SANITIZED && matches("longest|largest|thousand|growth|fragmentation", test->name);
+    const char *large =
+        "longest|largest|thousand|growth|fragmentation|failure$|sizing|spill|memory$";
+    return SANITIZED && matches(large, test->name);
+}
+
+/* Unless it is named, naps skips the slow tests in which it would only repeat ps. */
+static bool repeats_ps(const struct test *test, const char *collector) {
+    return strcmp(collector, "naps") == 0 && test->needs != NAPS &&
+           (SANITIZED || matches("^graph, |longest|long list|fragmentation|growth", test->name));
 }
 
 static void add_collector(const char *collector, const char *filter) {
+    bool is_plain_run = !*filter;
     if (strcmp(collector, filter) == 0) filter = "";
     CU_pSuite suite = CU_add_suite(collector, NULL, NULL);
     char output[256];
     for (const struct test *test = tests; test < tests + COUNT_OF(tests); test++) {
         if (!strstr(test->name, filter) || (!*filter && is_left_out(test))) continue;
+        if (is_plain_run && repeats_ps(test, collector)) continue;
         struct test probe = {.flags = "", .needs = test->needs};
         bool wanted = run_forked(&probe, collector, output, sizeof output);
         wanted &= strcmp(collector, "otf") != 0 || !strstr(test->flags, "bidirectional");
@@ -281,6 +362,7 @@ int main(int argc, char **argv) {
     CU_add_test(common, "refusals", test_refusals);
     const char *filter = argc > 1 ? argv[1] : "";
     if (strstr("designs", filter)) CU_add_test(common, "designs", test_designs);
+    if (strstr("workers", filter)) CU_add_test(common, "workers", test_workers);
     for (size_t i = 0; gc_name_at(i); i++) add_collector(gc_name_at(i), filter);
     CU_basic_set_mode(CU_BRM_VERBOSE);
     CU_basic_run_tests();

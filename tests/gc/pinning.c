@@ -50,6 +50,19 @@ void pin_among_allocators(struct toy_thread *t) {
            (gc_statistics().pauses ? ALLOCATORS : 1));
 }
 
+static void pin_or_mutate(struct toy_thread *t) {
+    if (t->index == 0) {
+        mutate_across_nodes(t);
+        allocators_left = 0;
+    }
+    for (uint8_t value = 0; allocators_left; value++) pin_two(t, value);
+}
+
+void mutate_across_nodes_with_pins(struct toy_thread *t) {
+    toy_run(t, 2, pin_or_mutate);
+    EXPECT(counted("promotion.failures") > 0);
+}
+
 static void end_with_a_pin(struct toy_thread *t) {
     t->roots[0] = toy_new_bytes(t, LENGTH);
     gc_pin(&t->mutator, &t->roots[0]);

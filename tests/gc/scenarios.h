@@ -18,7 +18,15 @@ scenario_fn race_the_collector, run_past_a_held_thread, promote_at_the_threshold
 
 /* graphs.c */
 scenario_fn mutate_one_graph, mutate_small_graph, mutate_four_graphs, keep_long_list,
-    miss_a_barrier, keep_wild_root;
+    miss_a_barrier, keep_wild_root, mutate_across_nodes;
+
+/* generations.c */
+scenario_fn fail_promotion_within_maximum, adapt_survivors, adapt_tenuring, keep_fixed_sizes,
+    shrink_for_pauses, grow_for_throughput, leave_a_fifth_free;
+uint64_t counted(const char *name);
+size_t peak_resident_bytes(void);
+void churn_until_cycle(struct toy_thread *t);
+void keep_list(struct toy_thread *t, struct object **root, size_t bytes); /* adds to the root's */
 
 /* limits.c */
 scenario_fn exhaust_without_collecting, exhaust_and_recover, fill_from_many_threads,
@@ -28,8 +36,13 @@ scenario_fn exhaust_without_collecting, exhaust_and_recover, fill_from_many_thre
 /* marking.c */
 scenario_fn mark_exactly, record_every_order, keep_three_patterns;
 
+/* nodes.c */
+scenario_fn allocate_on_own_node, spill_to_other_nodes, move_between_nodes, keep_on_one_node,
+    send_between_nodes;
+void forbid_memory_policies(void);
+
 /* pinning.c */
-scenario_fn pin_among_allocators, allocate_while_pinned;
+scenario_fn mutate_across_nodes_with_pins, pin_among_allocators, allocate_while_pinned;
 
 /* references.c */
 scenario_fn clear_weak_references, clear_soft_references, clear_soft_before_exhaustion,

@@ -64,6 +64,14 @@ class Plans(Case):
             with self.subTest(wrong), self.assertRaisesRegex(Mistake, "p.toml:" + message):
                 self.read(GOOD.replace(right, wrong).encode())
 
+    def test_workers_scale_up_to_the_machine(self) -> None:
+        self.assertEqual(plan.worker_counts(48), [1, 8, 16, 24, 32, 40, 48])
+        with mock.patch("os.sched_getaffinity", return_value={0, 1}):
+            scaled = self.read(b"scale_workers = true\n" + GOOD.encode()).configurations
+        self.assertEqual([(c.name, c.flags) for c in scaled[1:3]],
+                         [("ps, 2 workers", ["-XX:ParallelGCThreads=2"]),
+                          ("other, 1 worker", ["-Xint", "-XX:ParallelGCThreads=1"])])
+
     def test_a_file_that_is_not_advice_is_refused_in_the_vms_words(self) -> None:
         self.write("gcbench.advice", "a shopping list")
         with self.assertRaisesRegex(Mistake, "p.toml:2: advice: winnow: .*gcbench.advice"):
