@@ -14,7 +14,7 @@
 #include <string.h>
 
 /* Every collector. The first is the default. */
-#define COLLECTORS(X) X(ps) X(naps) X(ms) X(otf) X(nogc)
+#define COLLECTORS(X) X(ps) X(naps) X(ms) X(otf) X(semispace) X(nogc)
 
 #define DECLARE(name) extern const struct collector name##_collector;
 #define ADDRESS(name) &name##_collector,
@@ -38,7 +38,7 @@ bool gc_help_wanted(void) { return strcmp(option_gc, "help") == 0; }
 void gc_print_help(FILE *out) {
     (void)fprintf(out, "Collectors, chosen by -XX:GC=NAME:\n");
     for (size_t i = 0; i < COUNT_OF(collectors); i++) {
-        (void)fprintf(out, "  %-6s %s%s\n", names[i], collectors[i]->summary,
+        (void)fprintf(out, "  %-9s %s%s\n", names[i], collectors[i]->summary,
                       i ? "" : " (default)");
         options_print_help(out, names[i]);
     }

@@ -21,3 +21,18 @@ install(CODE [[
     file(CREATE_LINK ../lib/winnow/bin/${command} ${prefix}/bin/${command} SYMBOLIC)
   endforeach()
 ]])
+
+# The collectors as a library, for programs that are not Java's.
+add_library(winnow-gc STATIC $<TARGET_OBJECTS:gc> $<TARGET_OBJECTS:base>)
+set_target_properties(winnow-gc PROPERTIES EXPORT_NAME gc)
+target_compile_features(winnow-gc INTERFACE c_std_17)
+target_include_directories(winnow-gc INTERFACE $<INSTALL_INTERFACE:include/winnow>)
+target_link_libraries(winnow-gc INTERFACE m pthread)
+install(TARGETS winnow-gc EXPORT WinnowGC DESTINATION lib)
+install(EXPORT WinnowGC NAMESPACE Winnow:: FILE WinnowGCConfig.cmake DESTINATION lib/cmake/WinnowGC)
+install(FILES ../gc/gc.h ../gc/embedder.h ../gc/object.h ../gc/layout.h DESTINATION include/winnow/gc)
+install(FILES ../base/base.h ../base/log.h ../base/options.h ../base/os.h
+        DESTINATION include/winnow/base)
+install(DIRECTORY ../examples DESTINATION share/doc/winnow)
+add_executable(trees EXCLUDE_FROM_ALL ../examples/gc/trees.c) # so that the linter has its flags
+target_link_libraries(trees PRIVATE winnow-gc)

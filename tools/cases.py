@@ -47,6 +47,12 @@ class Case:
                            timeout=TIMEOUT)
 
 
+def has_own_collector(case: Case) -> bool:
+    """The cases of these folders try the default collector, and any case may name one."""
+    general = ("launcher/", "verify/", "tools/")
+    return case.name.startswith(general) or "-XX:GC=" in " ".join(case.arguments)
+
+
 def sources() -> list[Path]:
     return files("tests/java/**/*.java")
 

@@ -73,12 +73,24 @@ def check_endings(folder: Path) -> None:
         check_embedding(folder, folder, Path(work), "destroy", "exit", "return", "fatal")
 
 
+def check_library(prefix: Path, work: Path) -> None:
+    """The example is built from its installed copy."""
+    process.run(["cmake", "-S", prefix / "share/doc/winnow/examples/gc", "-B", work / "trees", "-G",
+                 "Ninja", "-DCMAKE_C_COMPILER=clang-22", f"-DCMAKE_PREFIX_PATH={prefix}"]
+                ).require_exit()
+    process.run(["cmake", "--build", work / "trees"]).require_exit()
+    for name in ("ps", "ms", "semispace"):
+        expect(f"^{name} kept 65535 nodes through [1-9]\\d+ cycles$", work / "trees/trees",
+               f"GC={name}", "MaxHeapSize=16m", "+VerifyHeap")
+
+
 def check_moved_tree(folder: Path) -> None:
     with tempfile.TemporaryDirectory(prefix="winnow-") as scratch:
         work = Path(scratch).resolve()
         package.install_tree(folder, work / "first place")
         check_tree((work / "first place").rename(work / "second place"), work)
         check_embedding(folder, work / "second place/lib/winnow", work, "destroy")
+        check_library(work / "second place", work)
 
 
 def check_package(folder: Path) -> None:

@@ -14,7 +14,7 @@ from tools.suite import Test
 
 PACKAGES = ("clang-format-22", "clang-tidy-22", "shellcheck", "flake8", "mypy")
 PARTS = ("base", "gc", "vm", "jit", "classlib", "launcher")  # from the bottom up
-C_FOLDERS = (*PARTS, "tests")
+C_FOLDERS = (*PARTS, "tests", "examples")
 PYTHON = ("tools", "dacapo-lite/command.py", "dacapo-lite/dacapo_lite", "tests/harness")
 SCRIPTS = ("dev", ".ci/run", "tools/install-packages")
 

@@ -51,7 +51,8 @@ def make(folder: Path, destination: Path, maintainer: str) -> Path:
         binaries = [home / "bin/winnow", home / "lib/libjvm.so"]
         # The names of functions stay, for crash reports.
         programs = [path for path in home.glob("bin/*") if path.read_bytes()[:4] == b"\x7fELF"]
-        process.run(["strip", "--strip-debug", binaries[1], *programs]).require_exit()
+        process.run(["strip", "--strip-debug", binaries[1], root / "usr/lib/libwinnow-gc.a",
+                     *programs]).require_exit()
         for page in list(root.glob("usr/share/man/*/*")):
             Path(f"{page}.gz").write_bytes(gzip.compress(page.read_bytes(), mtime=0))
             page.unlink()

@@ -2,7 +2,7 @@
 
 A test has a name such as java/lang/ClassInit[ps,int]. A pattern selects the tests whose names
 have all of its words: `ClassInit`, `java/gc,ms` or `llvm`. The first words are lint, c, java,
-apps, harness, fuzz, jni, cache, install, checked, asan and tsan.
+apps, harness, fuzz, jni, cache, kit, install, checked, asan and tsan.
 """
 
 import argparse
@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from tools import (apps, build, cases, code_cache, fuzz, harness, installed, launcher, lint,
-                   package, parsers, process, programs, suite, verify)
+from tools import (apps, build, cases, check_collector, code_cache, fuzz, harness, installed,
+                   launcher, lint, package, parsers, process, programs, suite, verify)
 from tools.cases import Case, Workspace
 from tools.project import COLLECTORS, MODES, Failure, files, install, winnow
 from tools.suite import Test
@@ -40,16 +40,10 @@ def run_c_test(program: Path) -> None:
     process.run([program], timeout=600).require_exit()
 
 
-def has_own_collector(case: Case) -> bool:
-    """The cases of these folders try the default collector, and any case may name one."""
-    general = ("launcher/", "verify/", "tools/")
-    return case.name.startswith(general) or "-XX:GC=" in " ".join(case.arguments)
-
-
 def configurations(case: Case, turn: int, full: bool) -> Iterator[tuple[str, str]]:
     """Pairs of a collector and a mode. Unless all are asked for, the collectors take turns at
     the modes other than the default, except in the cases that are about collection."""
-    if has_own_collector(case):
+    if cases.has_own_collector(case):
         yield COLLECTORS[0], "default"
         return
     yield from ((collector, "default") for collector in COLLECTORS)
@@ -66,7 +60,7 @@ def java_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Te
     all_cases = [*workspace.cases(), *launcher.cases(workspace), verify.image_case(workspace)]
     for turn, case in enumerate(all_cases):
         for collector, mode in configurations(case, turn, options.full or bool(options.patterns)):
-            choice = [] if has_own_collector(case) else [f"-XX:GC={collector}"]
+            choice = [] if cases.has_own_collector(case) else [f"-XX:GC={collector}"]
             vm = winnow(options.build, *choice, *MODES[mode], *NODES.get((collector, mode), ()),
                         *options.flags)
             yield Test(f"java/{case.name}[{collector},{mode}]", partial(workspace.check, case, vm))
@@ -155,6 +149,7 @@ def main(options: argparse.Namespace) -> bool:
                     *lint.tests(options.build), *application_tests(options),
                     *harness.tests(options.build, options.flags), *installed.tests(options.build),
                     *programs.jni_tests(options.build), *code_cache.tests(options.build),
+                    *check_collector.tests(options.build),
                     *checked_tests(workspace, options), *java_tests(workspace, options)], options)
     if options.list:
         print("\n".join(test.name for test in tests))

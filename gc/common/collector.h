@@ -1,7 +1,7 @@
 /* What a collector is, to the rest of gc/.
  *
  * To add one, make a folder NAME with NAME.c, which defines `NAME_collector`, and fast_paths.c;
- * then add its name to the list in gc/gc.c. */
+ * then add its name to the list in gc/gc.c. docs/writing-a-collector.md goes through an example. */
 #ifndef WINNOW_COLLECTOR_H
 #define WINNOW_COLLECTOR_H
 

@@ -14,8 +14,8 @@ OPTION(BOOL, verify_heap, "VerifyHeap", false, "gc",
 
 struct verifier {
     struct gc_visitor visitor;
-    const char *when;
-    uint8_t *visited; /* a bit for each possible reference */
+    const char *when, *root; /* for messages */
+    uint8_t *visited;        /* a bit for each possible reference */
     VECTOR(struct object *) stack;
     struct object *holder; /* NULL while roots are checked */
     const struct ref_slot *slot;
@@ -24,7 +24,12 @@ struct verifier {
 static _Noreturn void fail(const struct verifier *v, const struct object *object,
                            const char *rule) {
     if (!v->holder)
-        fatal("the heap is damaged %s: a root refers to %p, but %s", v->when, (void *)object, rule);
+        fatal("the heap is damaged %s: %s refers to %p, but %s", v->when, v->root, (void *)object,
+              rule);
+    if (scan_is_reference(object_type(v->holder)) && v->slot == scan_referent(v->holder))
+        fatal("the heap is damaged %s: the referent of the %s at %p is %p, but %s", v->when,
+              gc_embedder->type_name(object_type(v->holder)), (void *)v->holder, (void *)object,
+              rule);
     fatal("the heap is damaged %s: offset %td of the %s at %p refers to %p, but %s", v->when,
           (char *)v->slot - (char *)v->holder, gc_embedder->type_name(object_type(v->holder)),
           (void *)v->holder, (void *)object, rule);
@@ -79,7 +84,9 @@ void verify_heap(const char *when) {
     if (!option_verify_heap) return;
     struct verifier v = {{check_reference}, .when = when, .visited = os_reserve(VISITED_BYTES)};
     CHECK(v.visited, "no memory to verify the heap");
+    v.root = "a root";
     mutator_visit_all_roots(&v.visitor);
+    v.root = "a weak root";
     gc_embedder->visit_weak_roots(&v.visitor);
     while (v.stack.count) {
         v.holder = vector_pop(&v.stack);

@@ -62,13 +62,15 @@ void fill_from_many_threads(struct toy_thread *t) { toy_run(t, FILLERS, hoard_an
 
 void grow_and_shrink(struct toy_thread *t) {
     struct gc_statistics first = gc_statistics();
-    EXPECT(first.initial == 4 * MB && first.maximum == 256 * MB && first.committed <= 8 * MB);
+    size_t copies = 256 * MB / first.maximum, most = 160 * MB / copies; /* a semispace has two */
+    EXPECT(copies <= 2 && first.initial * copies == 4 * MB && first.maximum * copies == 256 * MB);
+    EXPECT(first.committed <= 8 * MB);
     EXPECT(resident_bytes() < 8 * MB);
 
-    EXPECT(hoard(t, 1000, 160 * MB) >= 160 * MB);
+    EXPECT(hoard(t, 1000, most) >= most);
     struct gc_statistics full = gc_statistics();
-    EXPECT(full.used >= 160 * MB && full.used <= full.committed && full.committed <= full.maximum);
-    EXPECT(full.side_bytes > MB && full.side_bytes < full.maximum / 16);
+    EXPECT(full.used >= most && full.used <= full.committed && full.committed <= full.maximum);
+    EXPECT(full.side_bytes > MB && full.side_bytes < 256 * MB - full.maximum + (16 * MB));
     EXPECT(full.pauses <= full.cycles);
     EXPECT(full.handshakes || (full.full_cycles > 0 && full.pause_nanos > 0));
 
@@ -84,9 +86,10 @@ void take_a_share_of_memory(UNUSED struct toy_thread *t) {
 
 /* Small survivors lie between the dead arrays, and each new array is too big for any old hole. */
 void allocate_among_fragments(struct toy_thread *t) {
-    for (size_t length = 32 * KB; length <= 16 * MB; length *= 2) {
-        t->roots[1] = toy_new_refs(t, 16 * MB / length);
-        for (size_t i = 0; i < 16 * MB / length; i++) {
+    size_t half = gc_statistics().maximum / 2;
+    for (size_t length = 32 * KB; length <= half; length *= 2) {
+        t->roots[1] = toy_new_refs(t, half / length);
+        for (size_t i = 0; i < half / length; i++) {
             struct object *array = toy_new_bytes(t, length);
             EXPECT(array);
             memset(array_data(array), 1, length);
@@ -94,7 +97,7 @@ void allocate_among_fragments(struct toy_thread *t) {
             if (i % 2) EXPECT(hoard(t, 17 * KB, 1) > 0);
         }
     }
-    EXPECT(resident_bytes() < gc_statistics().maximum + (24 * MB));
+    EXPECT(resident_bytes() < (32 * MB) + (24 * MB));
 }
 
 void count_stress_cycles(struct toy_thread *t) {

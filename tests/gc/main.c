@@ -35,7 +35,7 @@ static const struct test tests[] = {
     {"every size", allocate_every_size, VERIFIED("64m"), .needs = NOTHING},
     {"declared shapes", follow_the_declared_shapes, "MaxHeapSize=64m", .needs = NOTHING},
     {"overlapping copies", copy_overlapping_slots, "", .needs = NOTHING},
-    {"longest array", allocate_longest_array, "MaxHeapSize=3g", .needs = NOTHING},
+    {"longest array", allocate_longest_array, "MaxHeapSize=5g", .needs = NOTHING},
     {"largest heap", allocate_every_size, "MaxHeapSize=28g", .needs = NOTHING},
     {"exhaustion", exhaust_without_collecting, "MaxHeapSize=8m", .needs = NO_COLLECTION},
     {"a thousand threads", run_a_thousand_threads, .flags = VERIFIED("64m")},
@@ -74,7 +74,7 @@ static const struct test tests[] = {
     {"nearly full, many threads", fill_from_many_threads, .flags = VERIFIED("16m")},
     {"growth", grow_and_shrink, .flags = "InitialHeapSize=4m MaxHeapSize=256m"},
     {"share of memory", take_a_share_of_memory, "MaxRAMPercentage=1.5 InitialRAMPercentage=0.5",
-     .needs = NOTHING},
+     .needs = NO_COLLECTION},
     {"fragmentation", allocate_among_fragments, .flags = VERIFIED("32m")},
     {"stress interval", count_stress_cycles, .flags = "MaxHeapSize=32m GCStress=64k"},
     {"log", collect_once, "MaxHeapSize=32m",
@@ -338,6 +338,12 @@ static bool repeats_ps(const struct test *test, const char *collector) {
            (SANITIZED || matches("^graph, |longest|long list|fragmentation|growth", test->name));
 }
 
+static bool takes_bidirectional(const char *collector) {
+    char output[256];
+    return run_forked(&(struct test){.flags = "Layout=bidirectional", .needs = NOTHING}, collector,
+                      output, sizeof output);
+}
+
 static void add_collector(const char *collector, const char *filter) {
     bool is_plain_run = !*filter;
     if (strcmp(collector, filter) == 0) filter = "";
@@ -348,13 +354,14 @@ static void add_collector(const char *collector, const char *filter) {
         if (is_plain_run && repeats_ps(test, collector)) continue;
         struct test probe = {.flags = "", .needs = test->needs};
         bool wanted = run_forked(&probe, collector, output, sizeof output);
-        wanted &= strcmp(collector, "otf") != 0 || !strstr(test->flags, "bidirectional");
+        wanted &= !strstr(test->flags, "bidirectional") || takes_bidirectional(collector);
         CHECK(!*output, "cannot start %s: %s", collector, output);
         if (wanted) CU_add_test(suite, test->name, run_current_test);
     }
 }
 
-/* An argument selects the scenarios whose names contain it, or all those of one collector. */
+/* An argument selects the scenarios whose names contain it, or all those of one collector.
+ * After a collector's name, a second selects among its scenarios. */
 int main(int argc, char **argv) {
     if (CU_initialize_registry() != CUE_SUCCESS) return EXIT_FAILURE;
     CU_pSuite common = CU_add_suite("common", NULL, NULL);
@@ -363,7 +370,8 @@ int main(int argc, char **argv) {
     const char *filter = argc > 1 ? argv[1] : "";
     if (strstr("designs", filter)) CU_add_test(common, "designs", test_designs);
     if (strstr("workers", filter)) CU_add_test(common, "workers", test_workers);
-    for (size_t i = 0; gc_name_at(i); i++) add_collector(gc_name_at(i), filter);
+    for (size_t i = 0; argc < 3 && gc_name_at(i); i++) add_collector(gc_name_at(i), filter);
+    if (argc == 3) add_collector(argv[1], argv[2]);
     CU_basic_set_mode(CU_BRM_VERBOSE);
     CU_basic_run_tests();
     unsigned failures = CU_get_number_of_failures();

@@ -72,7 +72,7 @@ static void end_with_a_pin(struct toy_thread *t) {
 void allocate_while_pinned(struct toy_thread *t) {
     end_with_a_pin(t);
     struct object *pinned = t->roots[0];
-    toy_churn(t, 8 * MB);
+    toy_churn(t, 7 * MB); /* more than a young space, and less than a semispace */
     t->roots[1] = toy_new_self_described(t, TOY_SHAPES - 1); /* by now it is old from the start */
     gc_collect(&t->mutator, "Test");
     EXPECT(t->roots[0] == pinned && t->roots[1]);

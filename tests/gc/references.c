@@ -72,7 +72,7 @@ static void clear_weak(struct toy_thread *t, scenario_fn *collect) {
 void clear_weak_references(struct toy_thread *t) { under_both_cycles(t, clear_weak); }
 
 void clear_soft_references(struct toy_thread *t) {
-    t->roots[TARGET] = toy_tagged(toy_new_bytes(t, 9 * MB), 7);
+    t->roots[TARGET] = toy_tagged(toy_new_bytes(t, gc_statistics().maximum / 16 * 9), 7);
     refer(t, SOFT, GC_SOFT_REFERENCE, TARGET);
     refer(t, WEAK, GC_WEAK_REFERENCE, TARGET);
     t->roots[TARGET] = NULL;
@@ -80,13 +80,13 @@ void clear_soft_references(struct toy_thread *t) {
     collect_fully(t);
     EXPECT(toy_tag(referent(t, SOFT)) == 7 && referent(t, WEAK) == referent(t, SOFT));
 
-    EXPECT(toy_new_bytes(t, 9 * MB));
+    EXPECT(toy_new_bytes(t, gc_statistics().maximum / 16 * 9));
     EXPECT(!referent(t, SOFT) && !referent(t, WEAK) && take_pending(t) == (1 << SOFT | 1 << WEAK));
 }
 
 /* A cache must not keep the heap so full that cycles come back to back. */
 void clear_soft_before_exhaustion(struct toy_thread *t) {
-    t->roots[TARGET] = toy_new_bytes(t, 29 * MB);
+    t->roots[TARGET] = toy_new_bytes(t, gc_statistics().maximum / 32 * 29);
     refer(t, SOFT, GC_SOFT_REFERENCE, TARGET);
     t->roots[TARGET] = NULL;
     EXPECT(referent(t, SOFT));
