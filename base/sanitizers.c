@@ -18,4 +18,13 @@ __attribute__((constructor)) static void take_back_heap_addresses(void) {
 /* A test's process ends by _exit(), so a race must end it at once to count. */
 EXPORT const char *__tsan_default_options(void) { return "halt_on_error=1:atexit_sleep_ms=0"; }
 
+void AnnotateBenignRaceSized(const char *file, int line, const volatile void *start, size_t size,
+                             const char *description);
+
 #endif
+
+void sanitizer_allow_races(UNUSED const void *table, UNUSED size_t size) {
+#if THREAD_SANITIZER
+    AnnotateBenignRaceSized(__FILE__, __LINE__, table, size, "a table that races by design");
+#endif
+}

@@ -20,6 +20,14 @@
 #define RACES_BY_DESIGN ALWAYS_INLINE
 #endif
 
+/* For loading a pointer. The processor orders what is read through it after the load, which
+ * ThreadSanitizer does not know. */
+#define ORDER_DEPENDENT (THREAD_SANITIZER ? memory_order_acquire : memory_order_relaxed)
+
+/* For a table whose bytes are each independent, and which memchr() or memset() may go through while
+ * other threads store to it. */
+void sanitizer_allow_races(const void *table, size_t size);
+
 #if ADDRESS_SANITIZER
 #include <sanitizer/asan_interface.h>
 #endif

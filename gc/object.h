@@ -11,7 +11,7 @@
 #ifndef WINNOW_OBJECT_H
 #define WINNOW_OBJECT_H
 
-#include "base/base.h"
+#include "base/sanitizers.h"
 
 enum {
     OBJECT_ALIGNMENT = 8,
@@ -42,7 +42,7 @@ static inline struct object *ref_decode(uint32_t bits) {
 }
 
 static inline struct object *ref_load(const struct ref_slot *slot) {
-    return ref_decode(atomic_load_explicit(&slot->bits, memory_order_relaxed));
+    return ref_decode(atomic_load_explicit(&slot->bits, ORDER_DEPENDENT));
 }
 
 /* With no barrier, so for collectors only. */

@@ -48,14 +48,16 @@ ALWAYS_INLINE void fast_swap(struct ref_slot *slot, struct object **expected,
 /* Volatile, or the compiler would turn the loops into memmove, which may copy by bytes. */
 typedef volatile uint32_t four_slots __attribute__((vector_size(16), aligned(4)));
 
+/* On x86-64 a vector's store releases each of its slots, but ThreadSanitizer must see that done. */
 ALWAYS_INLINE void fast_copy(struct ref_slot *to, const struct ref_slot *from, size_t count) {
     if ((uintptr_t)to - (uintptr_t)from >= count * sizeof *to) {
-        for (; count >= 4; count -= 4, to += 4, from += 4) *(four_slots *)to = *(four_slots *)from;
-        while (count--) ref_store_raw(to++, ref_load(from++));
+        for (; !THREAD_SANITIZER && count >= 4; count -= 4, to += 4, from += 4)
+            *(four_slots *)to = *(four_slots *)from;
+        while (count--) fast_store(to++, ref_load(from++));
     } else {
-        for (; count >= 4; count -= 4)
+        for (; !THREAD_SANITIZER && count >= 4; count -= 4)
             *(four_slots *)(to + count - 4) = *(four_slots *)(from + count - 4);
-        while (count--) ref_store_raw(to + count, ref_load(from + count));
+        while (count--) fast_store(to + count, ref_load(from + count));
     }
 }
 

@@ -44,7 +44,7 @@ ALWAYS_INLINE bool mark_in_bitmap(const struct marker *m, const struct object *o
     uint64_t seen = __atomic_load_n(word, __ATOMIC_RELAXED);
     if (seen & bit) return false;
     if (!m->alone) return !(__atomic_fetch_or(word, bit, __ATOMIC_RELAXED) & bit);
-    *word = seen | bit;
+    __atomic_store_n(word, seen | bit, __ATOMIC_RELAXED); /* mutators may be reading it */
     return true;
 }
 
@@ -107,7 +107,7 @@ ALWAYS_INLINE void mark_batch(struct marker *m, const task_t *from, const task_t
         uint64_t *word = &m->map[*at / LIVE_MAP_WORD_BYTES];
         uint64_t bit = (uint64_t)1 << live_map_bit((struct object *)*at);
         uint64_t seen = __atomic_load_n(word, __ATOMIC_RELAXED);
-        if (m->alone) *word = seen | bit;
+        if (m->alone) __atomic_store_n(word, seen | bit, __ATOMIC_RELAXED);
         *m->top = *at;
         m->top += !(seen & bit);
     }
@@ -144,7 +144,7 @@ ALWAYS_INLINE void mark_prefetch(const struct marker *m, task_t task, enum mark_
         __builtin_prefetch(&m->map[task / LIVE_MAP_WORD_BYTES]);
 }
 
-ALWAYS_INLINE void mark_loop(struct worker *worker, struct mark_fifo *fifo, unsigned distance,
+SCAN_TEMPLATE void mark_loop(struct worker *worker, struct mark_fifo *fifo, unsigned distance,
                              enum mark_order order, enum mark_state state, bool prefetches,
                              scan_design_fn *scan, enum scan_side side) {
     struct marker m = marker_open(worker->stack.top);

@@ -228,8 +228,16 @@ ALWAYS_INLINE int scan_routine_offset(int routine, int i) {
     return i < routine - SCAN_ROUTINES_AFTER ? -(i + 1) * slot : 0;
 }
 
+/* For code that is compiled once for each design or routine. So many instrumented copies would take
+ * minutes to compile, so under a sanitizer there is one, which tests its arguments. */
+#if SANITIZED
+#define SCAN_TEMPLATE static UNUSED NOINLINE
+#else
+#define SCAN_TEMPLATE ALWAYS_INLINE
+#endif
+
 /* The body of a routine: straight code, since its number is a constant. */
-ALWAYS_INLINE void scan_routine(struct object *object, int routine, scan_visit_fn *visit,
+SCAN_TEMPLATE void scan_routine(struct object *object, int routine, scan_visit_fn *visit,
                                 void *context) {
 #pragma clang loop unroll(full)
     for (int i = SCAN_ROUTINES_BEFORE - 1; i >= 0; i--) {

@@ -30,7 +30,9 @@ static uint8_t *card_of(const void *address) {
 static char *start_of(uint32_t card) { return (char *)((uintptr_t)card << otf_design.card_shift); }
 
 bool otf_cards_init(void) {
-    otf_cards = space_reserve_table(32 * GB >> otf_design.card_shift);
+    size_t bytes = 32 * GB >> otf_design.card_shift;
+    otf_cards = space_reserve_table(bytes);
+    if (otf_cards) sanitizer_allow_races(otf_cards, bytes);
     return otf_cards;
 }
 

@@ -69,11 +69,16 @@ size_t colours_side_bytes(void) {
 
 /* ---- Changing colours ---- */
 
+/* Threads may be reading the word, but none writes it. */
+static void whiten_all_but(size_t word, uint64_t kept) {
+    __atomic_store_n(&live_map[word], live_map[word] & kept, __ATOMIC_RELAXED);
+}
+
 /* It writes no word of a fresh span, which a thread may be making yellow. */
 void colours_whiten_old(void) {
     struct span heap = pages_extent();
     for (size_t word = word_of(heap.start); word < word_of(heap.end); word++)
-        if (colours_survivors[word]) live_map[word] &= ~colours_survivors[word];
+        if (colours_survivors[word]) whiten_all_but(word, ~colours_survivors[word]);
 }
 
 void colours_toggle(void) {
@@ -112,7 +117,7 @@ void colours_whiten_young(void) {
     for (size_t i = 0; i < awaiting.count; i++) {
         struct span span = pages_span_at(awaiting.at[i]);
         for (size_t word = word_of(span.start), end = end_word_of(span); word < end; word++)
-            live_map[word] &= colours_survivors[word];
+            whiten_all_but(word, colours_survivors[word]);
     }
 }
 

@@ -107,7 +107,8 @@ ALWAYS_INLINE void push_prefetching_near(void *scavenger, struct ref_slot *slot)
 ALWAYS_INLINE void store_and_remember(struct ref_slot *slot, const struct object *value,
                                       const char *young) {
     ref_store_raw(slot, value);
-    if ((const char *)slot < young && (const char *)value >= young) *card_of(slot) = CARD_DIRTY;
+    if ((const char *)slot < young && (const char *)value >= young)
+        __atomic_store_n(card_of(slot), CARD_DIRTY, __ATOMIC_RELAXED); /* workers share cards */
 }
 
 /* copy.c: all but the common case. These may move the worker's stack. */

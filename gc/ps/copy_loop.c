@@ -122,7 +122,7 @@ ALWAYS_INLINE void evacuate_or_send(struct scavenger *s, task_t task, struct var
     if (slot) store_and_remember(slot, copy, s->young);
 }
 
-ALWAYS_INLINE void do_batch(struct worker *worker, struct variant v) {
+SCAN_TEMPLATE void do_batch(struct worker *worker, struct variant v) {
     struct scavenger s = scavenger_open(worker, TASK_MOST_PER_SCAN);
     for (unsigned budget = WORKERS_BATCH; budget && s.top > worker->stack.bottom; budget--) {
         if (unlikely(worker->stack.end - s.top < TASK_MOST_PER_SCAN)) break;
