@@ -8,9 +8,9 @@ import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dacapo_lite import vms
@@ -41,6 +41,7 @@ class Configuration:
     flags: list[str]
     iterations: int
     replay: bool = False
+    copies: int = 1  # of each measured run, at once
 
     def vm_flags(self) -> list[str]:
         return [*vms.collector_flags(self.program, self.collector), *self.flags]
@@ -112,21 +113,32 @@ def die_with_parent() -> None:
     ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def execute(words: list[str], folder: Path, timeout: float) -> tuple[int | None, str]:
+@contextmanager
+def started(words: list[str], folder: Path) -> Iterator[Callable[[float], tuple[int | None, str]]]:
+    """Gives a function that waits for the exit code and the output, until a monotonic deadline."""
     with tempfile.TemporaryFile("w+", errors="replace") as output:
         process = subprocess.Popen(words, cwd=folder, env=vms.environment(), stdout=output,
                                    stderr=output, stdin=subprocess.DEVNULL, process_group=0,
                                    preexec_fn=die_with_parent)
-        try:
-            exit_code: int | None = process.wait(timeout)
-        except subprocess.TimeoutExpired:
-            exit_code = None
-        finally:
+
+        def kill() -> None:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
-        output.seek(0)
-        return exit_code, output.read()
+
+        def finish(deadline: float) -> tuple[int | None, str]:
+            exit_code = None
+            with suppress(subprocess.TimeoutExpired):
+                exit_code = process.wait(max(0, deadline - time.monotonic()))
+            kill()
+            output.seek(0)
+            return exit_code, output.read()
+
+        try:
+            yield finish
+        finally:
+            if process.returncode is None:
+                kill()
 
 
 def judge(exit_code: int | None, output: str) -> str:
@@ -166,17 +178,33 @@ def read_measurements(folder: Path) -> Json:
             "pauses_ms": [[(first - start) / 1e6, (last - first) / 1e6] for first, last in pauses]}
 
 
+def combine(copies: list[Outcome]) -> Outcome:
+    """The first that failed; or else the first, with the mean of their times."""
+    failed = [outcome for outcome in copies if outcome.status != PASSED]
+    if failed or len(copies) == 1:
+        return (failed or copies)[0]
+    times = [outcome.measured["time_ms"] for outcome in copies]
+    return replace(copies[0], seconds=copies[-1].seconds, measured={
+        **copies[0].measured, "time_ms": sum(times) / len(times), "copies_ms": times})
+
+
 def invoke(configuration: Configuration, work: Work, heap_mb: int | None, timeout: float,
-           vm_flags: Sequence[str] = ()) -> Outcome:
-    """Runs in an empty folder, which is removed afterwards."""
+           vm_flags: Sequence[str] = (), copies: int = 1) -> Outcome:
+    """Runs so many copies at once, each in an empty folder, which is removed afterwards."""
     log = [HOTSPOT_LOG] * vms.identify(configuration.program).is_hotspot
     words = command(configuration, work, heap_mb, [*log, *vm_flags], ["--json=result.json"])
-    with tempfile.TemporaryDirectory(prefix="dacapo-lite-") as folder:
+    outcomes = []
+    with ExitStack() as stack:
+        folders = [Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dacapo-lite-")))
+                   for _ in range(copies)]
         began = time.monotonic()
-        exit_code, output = execute(words, Path(folder), timeout)
-        seconds = time.monotonic() - began
-        if exit_code in (-signal.SIGTERM, 128 + signal.SIGTERM):
-            raise KeyboardInterrupt  # a scheduler is ending the job, which says nothing of the VM
-        status = judge(exit_code, output)
-        measured = read_measurements(Path(folder)) if status == PASSED else {}
-    return Outcome(words, status, exit_code, seconds, output, measured)
+        running = [stack.enter_context(started(words, folder)) for folder in folders]
+        for folder, finish in zip(folders, running):
+            exit_code, output = finish(began + timeout)
+            seconds = time.monotonic() - began
+            if exit_code in (-signal.SIGTERM, 128 + signal.SIGTERM):
+                raise KeyboardInterrupt  # a scheduler is ending the job: no fault of the VM's
+            status = judge(exit_code, output)
+            measured = read_measurements(folder) if status == PASSED else {}
+            outcomes.append(Outcome(words, status, exit_code, seconds, output, measured))
+    return combine(outcomes)

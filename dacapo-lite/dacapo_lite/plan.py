@@ -23,7 +23,7 @@ from dacapo_lite.harness import Configuration, Work
 FORMAT = 1
 KEYS = ("format", "title", "workloads", "size", "threads", "iterations", "invocations", "timeout",
         "heap_multiples", "heap_megabytes", "minheap", "flags", "baseline", "counters", "replay",
-        "recordings", "advice", "scale_workers", "vm")
+        "recordings", "advice", "scale_workers", "saturate", "vm")
 VM_KEYS = ("name", "command", "collectors", "flags", "iterations", "replay")
 KINDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false",
          list: "a list in [ ]", dict: "a table"}
@@ -209,6 +209,7 @@ def read_vm(top: Table, vm: Table) -> Iterator[Configuration]:
     if replay and iterations < 2:
         raise (vm if "iterations" in vm.values else top).mistake(
             "iterations", "replay compiles after the first iteration, so it needs at least 2")
+    copies = len(os.sched_getaffinity(0)) if top.get("saturate", bool, False) else 1
     for collector in collectors or [None]:
         label = name or collector or Path(command).name
         if name and len(collectors) > 1:
@@ -216,7 +217,7 @@ def read_vm(top: Table, vm: Table) -> Iterator[Configuration]:
         with vm.blame("collectors"):
             chosen = vms.collector_flags(program, collector)
         check_start(top, vm, program, chosen, flags)
-        yield Configuration(label, program, collector, flags, iterations, replay)
+        yield Configuration(label, program, collector, flags, iterations, replay, copies)
 
 
 def check_start(top: Table, vm: Table, program: str, chosen: list[str], flags: list[str]) -> None:

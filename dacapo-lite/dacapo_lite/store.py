@@ -35,7 +35,8 @@ class Run:
     invocation: int  # from 1
 
     def settings(self) -> Json:
-        return {**settings(self.work, self.configuration), "heap_mb": self.heap_mb,
+        copies = {"copies": self.configuration.copies} if self.configuration.copies > 1 else {}
+        return {**settings(self.work, self.configuration), **copies, "heap_mb": self.heap_mb,
                 "invocation": self.invocation}
 
     @property

@@ -73,7 +73,8 @@ def perform(plan: Plan, run: Run, results: Store) -> harness.Outcome:
     flags = [f"-XX:ReplayAdvice={results.advice_path(plan, run.work)}"] * configuration.replay
     started = datetime.now(timezone.utc).isoformat(timespec="seconds")
     others = vms.others_cpu_seconds()
-    outcome = harness.invoke(configuration, run.work, run.heap_mb, plan.timeout, flags)
+    outcome = harness.invoke(configuration, run.work, run.heap_mb, plan.timeout, flags,
+                             configuration.copies)
     results.save(run, {
         "status": outcome.status, "exit_code": outcome.exit_code, "command": outcome.command,
         "started": started, "seconds": round(outcome.seconds, 3), "machine": vms.machine(),

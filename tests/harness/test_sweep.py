@@ -51,6 +51,16 @@ class Sweeping(Case):
 
 
 class Sweeps(Sweeping):
+    def test_saturating_runs_a_copy_for_each_processor_at_once(self) -> None:
+        self.write("p.toml", f'{PLAN}saturate = true\n[[vm]]\ncollectors = ["otf"]\n')
+        self.run_all()
+        self.assertEqual(len(self.stored()), 2)
+        for result in self.stored().values():
+            mean = result["measured"]["time_ms"]
+            times = result["measured"].get("copies_ms", [mean])
+            self.assertEqual(len(times), result["machine"]["processors"])
+            self.assertAlmostEqual(mean, sum(times) / len(times))
+
     def test_a_sweep_interleaves_measures_both_vms_and_reports(self) -> None:
         odd = "-Dtext=$(touch spilled); 'a' \"b\""
         self.write("p.toml", f'{PLAN}flags = [{json.dumps(odd)}]\n[[vm]]\ncollectors = ["ms"]\n'
