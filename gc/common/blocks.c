@@ -12,6 +12,7 @@
 #define SMALLEST_BLOCK (16 * KB)
 
 enum { NEGLIGIBLE_DIVISOR = 16 }; /* this part of a block may go unused */
+enum { CACHE_LINE = 64, LARGEST_PREFETCHED = 256, INTO_SECOND_LEVEL = 2 };
 
 struct queued {
     struct cells cells;
@@ -27,9 +28,9 @@ static VECTOR(struct cells) leftovers[CLASS_COUNT];
 static _Atomic size_t queued_bytes, capacity;
 static _Atomic uint64_t allocated;
 
-static void (*observe)(struct span span, bool fresh);
+static blocks_observer *observe;
 
-bool blocks_init(void (*observer)(struct span span, bool fresh)) {
+bool blocks_init(blocks_observer *observer) {
     observe = observer;
     return pages_init(sizing.maximum);
 }
@@ -60,15 +61,14 @@ static char *cells_end(char *block, size_t bytes, size_t cell) {
 
 static void hand_out(const char *start, size_t free_bytes, bool fresh) {
     allocated += free_bytes;
-    if (observe) observe(pages_span_at(start), fresh);
+    if (observe) observe(pages_span_at(start), free_bytes, fresh);
 }
 
-static char *take_zeroed_span(size_t bytes, unsigned size_class) {
+static char *take_span(size_t bytes, unsigned size_class) {
     blocks_lock();
     char *start = pages_used_bytes() + bytes <= capacity ? pages_take(bytes, size_class) : NULL;
     if (start) hand_out(start, bytes, true);
     blocks_unlock();
-    if (start) pages_zero(start, bytes);
     return start;
 }
 
@@ -87,11 +87,19 @@ static struct cells dequeue(unsigned size_class) {
     return block.cells;
 }
 
+/* Small runs lie too far apart for the processor to foresee, and each would wait for memory. */
+static void prefetch_block(struct cells cells, size_t cell) {
+    if (!cells.start || sweep_design.is_eager || cell > LARGEST_PREFETCHED) return;
+    for (char *line = cells.start; line < (char *)ref_decode(cells.state); line += CACHE_LINE)
+        __builtin_prefetch(line, 0, INTO_SECOND_LEVEL);
+}
+
 static void adopt_run(struct blocks_mutator *t, unsigned size_class, struct bump run,
                       struct cells rest) {
     size_t bytes = (size_t)(run.limit - run.cursor);
-    size_t most = stress_limit_buffer(bytes);
-    if (unlikely(most < bytes)) {
+    size_t piece = sweep_design.piece;
+    size_t most = stress_limit_buffer(piece && bytes > piece + (piece / 2) ? piece : bytes);
+    if (most < bytes) {
         size_t cell = class_cell_bytes(size_class);
         bytes = MAX(most / cell, 1) * cell;
         sweep_put_back(&rest, (struct bump){run.cursor + bytes, run.limit});
@@ -105,34 +113,50 @@ static struct cells rest_of_block(const struct blocks_mutator *t, unsigned size_
     return (struct cells){t->runs[size_class].limit, t->sweep_states[size_class]};
 }
 
-/* Sweeps on in the thread's block, then in queued ones, and only then takes a new one. */
-static bool refill(struct blocks_mutator *t, unsigned size_class) {
-    size_t cell = class_cell_bytes(size_class);
-    struct cells cells = rest_of_block(t, size_class);
-    do {
-        struct bump run = sweep_next_run(&cells, cell);
-        if (run.cursor < run.limit) {
-            adopt_run(t, size_class, run, cells);
-            memset(run.cursor, 0, (size_t)(t->runs[size_class].limit - run.cursor));
-            return true;
-        }
-        cells = dequeue(size_class);
-    } while (cells.start);
+static bool adopt_next_run(struct blocks_mutator *t, unsigned size_class, struct cells cells) {
+    struct bump run = sweep_next_run(&cells, class_cell_bytes(size_class));
+    if (run.cursor == run.limit) return false;
+    adopt_run(t, size_class, run, cells);
+    memset(run.cursor, 0, (size_t)(t->runs[size_class].limit - run.cursor));
+    return true;
+}
 
-    size_t bytes = block_bytes(cell);
-    char *block = take_zeroed_span(bytes, size_class);
+static bool adopt_new_block(struct blocks_mutator *t, unsigned size_class) {
+    size_t cell = class_cell_bytes(size_class), bytes = block_bytes(cell);
+    char *block = take_span(bytes, size_class);
     if (!block) return false;
     char *end = cells_end(block, bytes, cell);
+    if (sweep_design.piece) {
+        pages_keep_dirty(block, bytes);
+        return adopt_next_run(t, size_class, sweep_open(block, end, cell));
+    }
+    pages_zero(block, bytes);
     adopt_run(t, size_class, (struct bump){block, end}, sweep_open(end, end, cell));
     return true;
 }
 
-struct object *blocks_allocate(struct mutator *m, size_t size) {
-    if (size > CLASS_LARGEST_BYTES) {
-        char *object = take_zeroed_span(align_up(size, OS_PAGE), CLASS_LARGE);
-        if (object) stress_count(size);
-        return (struct object *)object;
+/* Sweeps on in the thread's block, then in queued ones, and only then takes a new one. */
+static bool refill(struct blocks_mutator *t, unsigned size_class) {
+    struct cells cells = rest_of_block(t, size_class);
+    while (!adopt_next_run(t, size_class, cells)) {
+        cells = dequeue(size_class);
+        if (!cells.start) return adopt_new_block(t, size_class);
+        prefetch_block(cells, class_cell_bytes(size_class));
     }
+    return true;
+}
+
+static struct object *allocate_large(size_t size) {
+    size_t bytes = align_up(size, OS_PAGE);
+    char *object = take_span(bytes, CLASS_LARGE);
+    if (!object) return NULL;
+    pages_zero(object, bytes);
+    stress_count(size);
+    return (struct object *)object;
+}
+
+struct object *blocks_allocate(struct mutator *m, size_t size) {
+    if (size > CLASS_LARGEST_BYTES) return allocate_large(size);
     struct object *object = blocks_try_allocate(mutator_handle(m), size);
     if (object || !refill((struct blocks_mutator *)m, class_of(size))) return object;
     return blocks_try_allocate(mutator_handle(m), size);
@@ -186,16 +210,23 @@ void blocks_unqueue_all(void (*take)(char *block)) {
     queued_bytes = 0;
 }
 
-bool blocks_queue(struct span span, size_t marked, bool frugal) {
-    if (span.size_class == CLASS_LARGE) return false;
+size_t blocks_free_bytes(struct span span, size_t marked) {
+    if (span.size_class == CLASS_LARGE) return 0;
+    size_t cell = class_cell_bytes(span.size_class);
+    char *end = cells_end(span.start, (size_t)(span.end - span.start), cell);
+    size_t bytes = (size_t)(end - span.start) - (marked * cell);
+    return bytes && sweep_design.least_run > cell ? sweep_free_bytes(span.start, end, cell) : bytes;
+}
+
+bool blocks_queue(struct span span, size_t free_bytes, bool frugal) {
+    if (!free_bytes) return false;
     size_t bytes = (size_t)(span.end - span.start);
     size_t cell = class_cell_bytes(span.size_class);
     char *end = cells_end(span.start, bytes, cell);
     if (CHECKED_BUILD) sweep_poison(span.start, end, cell);
 
     /* In a nearly full block each run is a cell or two, and each costs a slow path. */
-    size_t free_bytes = (size_t)(end - span.start) - (marked * cell);
-    if (free_bytes < (frugal ? cell : bytes / NEGLIGIBLE_DIVISOR)) return false;
+    if (!frugal && free_bytes < bytes / NEGLIGIBLE_DIVISOR) return false;
     vector_push(&queues[span.size_class],
                 (struct queued){sweep_open(span.start, end, cell), free_bytes});
     queued_bytes += free_bytes;

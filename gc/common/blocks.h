@@ -32,7 +32,8 @@ ALWAYS_INLINE struct object *blocks_try_allocate(struct gc_mutator *m, size_t si
 
 /* `observer` may be NULL. It is told, under the lock, of each span that a thread takes: from a
  * queue, or else `fresh` from the free pages. */
-bool blocks_init(void (*observer)(struct span span, bool fresh));
+typedef void blocks_observer(struct span span, size_t free_bytes, bool fresh);
+bool blocks_init(blocks_observer *observer);
 
 bool blocks_bump_for_size(size_t size, struct gc_bump *bump);
 
@@ -62,8 +63,11 @@ void blocks_forget_leftovers(void); /* of retired threads */
 /* Empties the queues, and gives each block that was in one to `take`, unless that is NULL. */
 void blocks_unqueue_all(void (*take)(char *block));
 
-/* Queues a span that has `marked` cells in use, and returns true; or finds too few free cells in
- * it. One is enough if the caller is `frugal`. No thread may hold a part of the span. */
-bool blocks_queue(struct span span, size_t marked, bool frugal);
+/* What a thread could allocate in a span that has `marked` cells in use. It needs no lock. */
+size_t blocks_free_bytes(struct span span, size_t marked);
+
+/* Queues a span that has so many, and returns true; or finds them too few. One cell is enough if
+ * the caller is `frugal`. No thread may hold a part of the span. */
+bool blocks_queue(struct span span, size_t free_bytes, bool frugal);
 
 #endif

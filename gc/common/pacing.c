@@ -21,7 +21,7 @@ enum {
     LONGEST_STEP_NANOS = 500 * 1000,
     FIRST_GUESS_NANOS = 10 * 1000 * 1000, /* at a cycle's length */
     MEMORY_DIVISOR = 8,                   /* an estimate fades by this part in each cycle */
-    LEAST_GAP_DIVISOR = 8,                /* this part of the room is used between two cycles */
+    LEAST_GAP_DIVISOR = 3,                /* this part of the room is used between two cycles */
 };
 
 /* Cycles are numbered from 1. The lock's holder waits for nothing else. */
@@ -42,7 +42,7 @@ static struct {
     _Atomic uint64_t allocated; /* at its start; NEVER once there is no need to hold back */
     _Atomic size_t room;
     _Atomic int64_t start, length;
-} race = {.allocated = NEVER};
+} race = {.allocated = NEVER, .length = FIRST_GUESS_NANOS};
 
 /* The collector's own: the most that recent partial and full cycles have needed. */
 static struct estimate {
@@ -58,9 +58,9 @@ static struct {
 static pthread_mutex_t line = PTHREAD_MUTEX_INITIALIZER;
 static _Atomic bool line_is_stuck;
 
-/* Free cells may be of the wrong sizes, so they count by half. */
+/* Free cells may be of the wrong sizes, so they count by three quarters. */
 size_t pacing_room(void) {
-    return sizing.maximum - MIN((pages_used_bytes() + blocks_used()) / 2, sizing.maximum);
+    return sizing.maximum - MIN((pages_used_bytes() + (3 * blocks_used())) / 4, sizing.maximum);
 }
 
 /* ---- The collector's thread ---- */
@@ -98,13 +98,23 @@ void pacing_start(size_t interval) {
     os_start_thread("GC cycles", COLLECTOR_STACK, run_collector, NULL);
 }
 
-void pacing_expect(bool full) {
-    current.full = full;
-    current.allocated = blocks_allocated();
+static int64_t expected_nanos(bool full) {
+    return estimates[full].nanos ? estimates[full].nanos : FIRST_GUESS_NANOS;
+}
+
+/* The thread that finds a cycle due does this, since the collector may wait long for a processor.
+ */
+static void start_race(void) {
     race.room = pacing_room();
     race.start = os_nanos();
-    race.length = estimates[full].nanos ? estimates[full].nanos : FIRST_GUESS_NANOS;
-    race.allocated = current.allocated;
+    race.allocated = blocks_allocated();
+}
+
+void pacing_expect(bool full) {
+    race.length = expected_nanos(full);
+    if (race.allocated == NEVER) start_race();
+    current.full = full;
+    current.allocated = race.allocated;
 }
 
 void pacing_made_room(void) {
@@ -123,6 +133,7 @@ void pacing_plan(size_t live_bytes, uint64_t due, bool full) {
     size_t runway = MAX(estimates[full].bytes, estimates[false].bytes) / 2 * 3;
     live = live_bytes;
     race.allocated = NEVER;
+    race.length = expected_nanos(full);
     due_at = MIN(due, now + MAX(room - MIN(runway, room), room / LEAST_GAP_DIVISOR));
 }
 
@@ -230,8 +241,10 @@ struct object *pacing_allocate(struct gc_mutator *m, size_t size) {
     if (unlikely(sizing_is_exhausted(size))) return refuse_in_order(m, size);
     if (stress_is_due()) collect_for_stress(m);
     uint64_t due = due_at;
-    if (blocks_allocated() + size >= due && atomic_compare_exchange_strong(&due_at, &due, NEVER))
+    if (blocks_allocated() + size >= due && atomic_compare_exchange_strong(&due_at, &due, NEVER)) {
+        start_race();
         ask(EFFORT_USUAL, size, "Allocation Rate");
+    }
     keep_pace(m, size);
     struct object *object = line_is_stuck ? NULL : blocks_allocate(mutator_of(m), size);
     return likely(object) ? object : allocate_in_line(m, size);

@@ -111,6 +111,11 @@ void pages_zero(char *start, size_t bytes) {
     }
 }
 
+void pages_keep_dirty(const char *start, size_t bytes) {
+    for (size_t page = page_of(start); page < page_of(start + bytes); page++)
+        table[page].resident = true;
+}
+
 static bool is_spare(size_t page) {
     return !(taken[page / 64] & bit_of(page)) && table[page].resident;
 }

@@ -14,10 +14,11 @@ struct span {
 
 bool pages_init(size_t maximum);
 
-/* A span of `bytes`, which are whole pages; or NULL. Its taker must then call pages_zero(), for
- * which it needs no lock. */
+/* A span of `bytes`, which are whole pages; or NULL. Its taker must then call pages_zero(), or
+ * pages_keep_dirty() if it zeroes what it uses. Neither needs the lock. */
 char *pages_take(size_t bytes, unsigned size_class);
 void pages_zero(char *start, size_t bytes);
+void pages_keep_dirty(const char *start, size_t bytes);
 
 void pages_free(struct span span);
 

@@ -36,7 +36,24 @@ static struct bump find_run_by_bitmap(char *from, const char *end, size_t cell) 
     return (struct bump){from, from};
 }
 
+/* Goes from mark to mark, with a branch that is seldom taken. */
+static struct bump find_long_run(char *from, const char *end, size_t cell, size_t least) {
+    char *word = (char *)align_down((uintptr_t)from, LIVE_MAP_WORD_BYTES);
+    for (uint64_t mask = UINT64_MAX << live_map_bit(from); word < end;
+         word += LIVE_MAP_WORD_BYTES, mask = UINT64_MAX) {
+        for (uint64_t bits = live_map_load(sweep_design.marks, word) & mask; bits;
+             bits &= bits - 1) {
+            char *marked = word + ((size_t)__builtin_ctzll(bits) * OBJECT_ALIGNMENT);
+            if ((size_t)(marked - from) >= least) return (struct bump){from, marked};
+            from = marked + cell;
+        }
+    }
+    return (struct bump){(size_t)(end - from) >= least ? from : (char *)end, (char *)end};
+}
+
 static struct bump find_run(char *from, const char *end, size_t cell) {
+    size_t least = sweep_design.least_run;
+    if (least) return find_long_run(from, end, cell, least);
     return sweep_design.marks ? find_run_by_bitmap(from, end, cell)
                               : find_run_by_headers(from, end, cell);
 }
@@ -57,6 +74,14 @@ struct cells sweep_open(char *start, char *end, size_t cell) {
         run = next;
     }
     return cells;
+}
+
+size_t sweep_free_bytes(char *start, const char *end, size_t cell) {
+    size_t bytes = 0;
+    for (struct bump run = {start, start}; run.limit < end;
+         bytes += (size_t)(run.limit - run.cursor))
+        run = find_run(run.limit, end, cell);
+    return bytes;
 }
 
 bool sweep_is_done(struct cells cells) {

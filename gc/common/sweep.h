@@ -11,6 +11,12 @@
 extern struct sweep_design {
     const uint64_t *marks; /* laid out as the live map is; NULL if they are in the headers */
     bool is_eager;
+
+    /* These two need a lazy sweep, side marks, and headers at the start of their cells. Each may be
+     * 0. Shorter runs are passed over, and longer ones are zeroed a piece at a time. The collector
+     * may change the first at any time. */
+    _Atomic size_t least_run;
+    size_t piece;
 } sweep_design;
 
 /* The part of a block that has not been handed out. All zero, it is empty. */
@@ -20,6 +26,8 @@ struct cells {
 };
 
 struct cells sweep_open(char *start, char *end, size_t cell);
+size_t sweep_free_bytes(char *start, const char *end,
+                        size_t cell); /* in runs that are long enough */
 bool sweep_is_done(struct cells cells);
 
 /* The run is empty if there are no more. It is not zeroed. */

@@ -44,8 +44,8 @@ static void resize(size_t request) {
 
 static bool init(void) {
     if (!blocks_init(NULL) || !live_map_init() || !overflow_init()) return false;
-    sweep_design =
-        (struct sweep_design){ms_marks_headers() ? NULL : live_map, ms_design.sweeps_eagerly};
+    sweep_design = (struct sweep_design){.marks = ms_marks_headers() ? NULL : live_map,
+                                         .is_eager = ms_design.sweeps_eagerly};
     allowance = sizing.first;
     resize(0);
     return true;
@@ -59,7 +59,7 @@ static void retire(struct mutator *m) {
 static bool keep_span(struct span span) {
     size_t marked = ms_marks_headers() ? header_marks_take_count(span.start, span.end)
                                        : live_map_count(span.start, span.end);
-    if (marked) blocks_queue(span, marked, frugal);
+    if (marked) blocks_queue(span, blocks_free_bytes(span, marked), frugal);
     return marked;
 }
 

@@ -14,6 +14,8 @@
 
 #include <string.h>
 
+enum { LOOKAHEAD = 8 }; /* runs of cards */
+
 uint8_t *otf_cards;
 
 struct run {
@@ -46,6 +48,10 @@ void otf_cards_mark(const void *start, const void *end) {
     memset(card_of(start), OTF_CARD_DIRTY, (size_t)(card_of((char *)end - 1) - card_of(start)) + 1);
 }
 
+void otf_cards_forget(const void *start, const void *end) {
+    memset(card_of(start), OTF_CARD_CLEAN, (size_t)(card_of(end) - card_of(start)));
+}
+
 /* With aging, threads mark cards meanwhile. The fence keeps a card from being read while its
  * clearing is still in this processor's store buffer, and could yet undo a later mark. */
 void otf_cards_clear(void) {
@@ -71,6 +77,7 @@ void otf_cards_clear(void) {
 struct scan {
     const char *start, *end; /* of the run of cards */
     struct object *last;     /* the last survivor that starts before `start`, if it may reach it */
+    struct span span;        /* which holds that */
     uintptr_t last_page;
     struct otf_card_totals totals;
 };
@@ -118,13 +125,20 @@ static struct object *last_survivor(const char *from, const char *end) {
     return NULL;
 }
 
+/* Most dirty cards hold only new objects. The size of its cell spares reading the survivor. */
+static bool last_may_reach(struct scan *s) {
+    if ((char *)s->last >= s->span.end) s->span = pages_find(s->last, BLOCKS_LARGEST);
+    if (s->span.size_class == CLASS_LARGE) return s->span.end > s->start;
+    return (char *)s->last + class_cell_bytes(s->span.size_class) > s->start;
+}
+
 static void scan_run(struct scan *s, struct run run) {
     struct object *before = last_survivor(s->end, start_of(run.first));
     s->start = start_of(run.first);
     s->end = start_of(run.end);
     s->totals.cards += run.end - run.first;
     if (before) s->last = before;
-    if (s->last) scan_survivor(s, s->last);
+    if (s->last && last_may_reach(s)) scan_survivor(s, s->last);
     for (const char *at = s->start;
          (at = live_map_next_in(colours_survivors, at, s->end, 0)) < s->end;
          at += OBJECT_ALIGNMENT) {
@@ -133,8 +147,15 @@ static void scan_run(struct scan *s, struct run run) {
     }
 }
 
+static void prefetch_if_old(const char *card) {
+    if (live_map_load(colours_survivors, card)) __builtin_prefetch(card);
+}
+
 struct otf_card_totals otf_cards_scan(void) {
     struct scan s = {.end = pages_extent().start};
-    for (size_t i = 0; i < noted.count; i++) scan_run(&s, noted.at[i]);
+    for (size_t i = 0; i < noted.count; i++) {
+        if (i + LOOKAHEAD < noted.count) prefetch_if_old(start_of(noted.at[i + LOOKAHEAD].first));
+        scan_run(&s, noted.at[i]);
+    }
     return s.totals;
 }

@@ -14,6 +14,7 @@ size_t otf_cards_side_bytes(void);
 
 bool otf_cards_is_dirty(const void *address);
 void otf_cards_mark(const void *start, const void *end);
+void otf_cards_forget(const void *start, const void *end); /* of a span with no survivor */
 
 /* ClearCards (Figures 3 and 6), in two parts. The first cleans each dirty card, and notes it. */
 void otf_cards_clear(void);

@@ -17,7 +17,8 @@
 #define MAP_BYTES live_map_bytes_for(32 * GB)
 
 enum {
-    SPANS_PER_BATCH = 32, /* for each time that the sweep holds the allocator's lock */
+    SPANS_PER_BATCH = 8,   /* for each time that the sweep holds the allocator's lock */
+    ZEROED_AT_ONCE = 4096, /* bytes: about a microsecond */
     WORDS_PER_PAGE = OS_PAGE / LIVE_MAP_WORD_BYTES,
 };
 
@@ -25,7 +26,9 @@ uint64_t *colours_survivors, *colours_aging;
 static uint8_t *ages; /* by compressed reference: the cycles that an aging object has survived */
 
 typedef VECTOR(char *) span_list;
-static span_list taken;                   /* since the toggle; guarded by the allocator's lock */
+static span_list taken;           /* since the toggle; guarded by the allocator's lock */
+static struct amount taken_cells; /* the free ones in those; likewise */
+static struct amount awaiting_cells;
 static span_list awaiting, filled, spare; /* the collector's own */
 
 static _Atomic uint64_t unused_cells, unused_bytes; /* in the blocks that threads have given up */
@@ -44,17 +47,23 @@ static size_t cell_bytes_of(struct span span) {
                                           : class_cell_bytes(span.size_class);
 }
 
+static void add(struct amount *amount, size_t objects, size_t cell) {
+    amount->objects += objects;
+    amount->bytes += objects * cell;
+}
+
 /* Create, in Figure 1. The free cells of a queued block are yellow already. */
-static void note_taken(struct span span, bool fresh) {
+static void note_taken(struct span span, size_t free_bytes, bool fresh) {
     size_t first = word_of(span.start);
     if (fresh) memset(&live_map[first], 0xff, (end_word_of(span) - first) * sizeof *live_map);
     vector_push(&taken, span.start);
+    add(&taken_cells, free_bytes / cell_bytes_of(span), cell_bytes_of(span));
 }
 
 bool colours_init(void) {
     if (!blocks_init(note_taken) || !live_map_init()) return false;
     colours_survivors = space_reserve_table(MAP_BYTES);
-    sweep_design = (struct sweep_design){.marks = colours_survivors};
+    sweep_design = (struct sweep_design){.marks = colours_survivors, .piece = ZEROED_AT_ONCE};
     if (!otf_design.threshold) return colours_survivors;
     colours_aging = space_reserve_table(MAP_BYTES);
     ages = os_reserve(32 * GB / OBJECT_ALIGNMENT);
@@ -87,6 +96,8 @@ void colours_toggle(void) {
     blocks_forget_leftovers();
     awaiting = taken;
     taken = empty;
+    awaiting_cells = taken_cells;
+    taken_cells = (struct amount){0};
     blocks_unlock();
 }
 
@@ -94,16 +105,11 @@ void colours_abandon(struct mutator *m) {
     const struct blocks_mutator *t = (struct blocks_mutator *)m;
     struct amount unused = {0};
     for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
-        const char *from = t->runs[size_class].cursor;
-        const char *end = (char *)ref_decode(t->sweep_states[size_class]);
-        if (from == end) continue;
-        size_t cell = class_cell_bytes(size_class), count = (size_t)(end - from) / cell;
-        for (size_t word = word_of(from); word <= word_of(end - 1); word++) {
-            unsigned skipped = word == word_of(from) ? live_map_bit(from) : 0;
-            count -= (size_t)__builtin_popcountll(colours_survivors[word] >> skipped);
-        }
-        unused.objects += count;
-        unused.bytes += count * cell;
+        struct bump run = t->runs[size_class];
+        size_t cell = class_cell_bytes(size_class);
+        size_t rest =
+            sweep_free_bytes(run.limit, (char *)ref_decode(t->sweep_states[size_class]), cell);
+        add(&unused, ((size_t)(run.limit - run.cursor) + rest) / cell, cell);
     }
     unused_cells += unused.objects;
     unused_bytes += unused.bytes;
@@ -116,8 +122,12 @@ void colours_whiten_young(void) {
     toggled_at = blocks_allocated();
     for (size_t i = 0; i < awaiting.count; i++) {
         struct span span = pages_span_at(awaiting.at[i]);
-        for (size_t word = word_of(span.start), end = end_word_of(span); word < end; word++)
+        uint64_t any = 0;
+        for (size_t word = word_of(span.start), end = end_word_of(span); word < end; word++) {
             whiten_all_but(word, colours_survivors[word]);
+            any |= colours_survivors[word];
+        }
+        if (!any && otf_cards) otf_cards_forget(span.start, span.end);
     }
 }
 
@@ -132,8 +142,9 @@ void colours_blacken(struct object *object) {
 
 struct sweep {
     bool full, frugal;
-    bool is_whole; /* it visits every span */
-    size_t words;  /* of each map, so far */
+    bool is_whole;              /* it visits every span */
+    size_t words;               /* of each map, so far */
+    struct amount before, kept; /* the survivors in the spans that it has visited */
     struct sweep_totals totals;
 };
 
@@ -181,11 +192,6 @@ ALWAYS_INLINE uint64_t sweep_word(struct counts *counts, size_t word, bool was_w
     return traced;
 }
 
-static void add(struct amount *amount, size_t objects, size_t cell) {
-    amount->objects += objects;
-    amount->bytes += objects * cell;
-}
-
 /* Returns the number of survivors. */
 static size_t sweep_span(struct sweep *s, struct span span, bool was_whitened) {
     struct counts counts = {0};
@@ -197,8 +203,8 @@ static size_t sweep_span(struct sweep *s, struct span span, bool was_whitened) {
         s->totals.pages += traced != 0;
     }
     size_t cell = cell_bytes_of(span);
-    size_t in_use = was_whitened ? (size_t)(span.end - span.start) / cell : counts.before;
-    add(&s->totals.freed, in_use - counts.kept, cell);
+    add(&s->before, counts.before, cell);
+    add(&s->kept, counts.kept, cell);
     add(&s->totals.traced, counts.traced, cell);
     survivor_bytes += (s->is_whole ? counts.kept : counts.kept - counts.before) * cell;
     s->words += end - first;
@@ -209,17 +215,19 @@ static size_t sweep_span(struct sweep *s, struct span span, bool was_whitened) {
 static void sweep_and_release(struct sweep *s, span_list *list, bool was_whitened) {
     while (list->count) {
         struct span spans[SPANS_PER_BATCH];
-        size_t kept[SPANS_PER_BATCH], count = MIN(list->count, SPANS_PER_BATCH);
+        size_t kept[SPANS_PER_BATCH], free_bytes[SPANS_PER_BATCH];
+        size_t count = MIN(list->count, SPANS_PER_BATCH);
         for (size_t i = 0; i < count; i++) {
             spans[i] = pages_span_at(vector_pop(list));
             kept[i] = sweep_span(s, spans[i], was_whitened);
+            free_bytes[i] = kept[i] ? blocks_free_bytes(spans[i], kept[i]) : 0;
         }
         if (stress_delays()) stress_delay_briefly();
         blocks_lock();
         for (size_t i = 0; i < count; i++) {
             if (!kept[i]) {
                 pages_free(spans[i]);
-            } else if (!blocks_queue(spans[i], kept[i], s->frugal)) {
+            } else if (!blocks_queue(spans[i], free_bytes[i], s->frugal)) {
                 vector_push(&filled, spans[i].start);
             }
         }
@@ -247,6 +255,16 @@ static void sweep_whole_heap(struct sweep *s) {
     vector_free(&in_use);
 }
 
+/* Nothing counts allocation, so this is what threads took, less what they left and what lives. */
+static struct amount count_freed(const struct sweep *s) {
+    uint64_t objects = s->before.objects + awaiting_cells.objects;
+    uint64_t bytes = s->before.bytes + awaiting_cells.bytes;
+    objects -= MIN(objects, s->kept.objects + unused_cells);
+    bytes -= MIN(bytes, s->kept.bytes + unused_bytes);
+    unused_cells = unused_bytes = 0;
+    return (struct amount){objects, bytes};
+}
+
 /* With no aging, a partial cycle can have changed only the spans that were taken before it. */
 struct sweep_totals colours_sweep(bool full, bool frugal) {
     struct sweep s = {.full = full, .frugal = frugal, .is_whole = full || otf_design.threshold};
@@ -255,10 +273,7 @@ struct sweep_totals colours_sweep(bool full, bool frugal) {
     } else {
         sweep_and_release(&s, &awaiting, true);
     }
-    struct amount *freed = &s.totals.freed;
-    uint64_t cells = atomic_exchange(&unused_cells, 0), bytes = atomic_exchange(&unused_bytes, 0);
-    *freed = (struct amount){freed->objects - MIN(cells, freed->objects),
-                             freed->bytes - MIN(bytes, freed->bytes)};
+    s.totals.freed = count_freed(&s);
     s.totals.pages += align_up(s.words * sizeof *live_map, OS_PAGE) / OS_PAGE * (ages ? 3 : 2);
     s.totals.survivors = survivor_bytes;
     return s.totals;

@@ -63,8 +63,9 @@ bool gc_fast_otf_try_copy(struct gc_mutator *m, UNUSED struct object *holder, st
             fast_store(to + i, value);
         }
     }
-    for (uint8_t *card = card_of(t, to), *last = card_of(t, to + count - 1); card <= last; card++)
-        mark_card(card);
+    uint8_t *card = card_of(t, to);
+    atomic_thread_fence(memory_order_release);
+    __builtin_memset(card, OTF_CARD_DIRTY, (size_t)(card_of(t, to + count - 1) - card) + 1);
     return true;
 }
 

@@ -41,7 +41,7 @@ COLLECTOR_EMBED_BITCODE(otf);
 
 OPTION(BOOL, generational, "Generational", true, "otf",
        "Keep survivors black, and run partial cycles; otherwise every cycle is full");
-OPTION(SIZE, card_size, "CardSize", 512, "otf", "The bytes of a card: a power of two, 16 to 4096");
+OPTION(SIZE, card_size, "CardSize", 64, "otf", "The bytes of a card: a power of two, 16 to 4096");
 
 enum { SMALLEST_CARD = 16, LARGEST_CARD = 4096, NO_CARD_SHIFT = 63 };
 
@@ -178,7 +178,7 @@ static enum effort collect(const struct request *request) {
     if (!full) scan_cards();
     concurrent_trace(&trace);
     verify(true);
-    otf_policy_end(full, sweep(full, request->effort != EFFORT_USUAL));
+    otf_policy_end(full, sweep(full, otf_policy_is_frugal()));
     *counter_named(full ? "time.full" : "time.partial") += (uint64_t)(os_nanos() - start);
     *counter_named("time.collector.cpu") += (uint64_t)report_cycle_cost();
     report_cycle_end();
@@ -197,7 +197,7 @@ static bool init(void) {
 }
 
 static void measure(struct gc_statistics *statistics) {
-    statistics->used = blocks_used();
+    statistics->used = otf_policy_used();
     statistics->committed = otf_policy_capacity();
     statistics->allocated = blocks_allocated();
     statistics->side_bytes =

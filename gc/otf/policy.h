@@ -11,6 +11,10 @@ void otf_policy_start(void);
 bool otf_policy_begin(const struct request *request);
 void otf_policy_end(bool full, size_t survivors);
 
-size_t otf_policy_capacity(void); /* what the heap is expected to need; any thread */
+bool otf_policy_is_frugal(void); /* the cycle in progress must leave no free cell unused */
+
+/* Any thread may call these. */
+size_t otf_policy_capacity(void); /* what the heap is expected to need */
+size_t otf_policy_used(void);     /* without the holes that are passed over */
 
 #endif
