@@ -6,7 +6,7 @@ import re
 from tools import apps, build
 from tools.project import COLLECTORS, install, winnow
 
-PAUSE = re.compile(r"\[gc *\] GC\(\d+\) Pause .* \d+M->\d+M\((\d+)M\) ([\d.]+)ms$", re.MULTILINE)
+CYCLE = re.compile(r"\[gc *\] GC\(\d+\) (\w+) .* \d+M->\d+M\((\d+)M\) ([\d.]+)ms$", re.MULTILINE)
 ROW = "{:<11}{:>10}{:>10}{:>8}{:>14}{:>15}{:>14}"
 
 
@@ -30,12 +30,12 @@ def main(options: argparse.Namespace) -> bool:
             for lines in (log.read_text().splitlines(), result.stdout.splitlines()):
                 for line in lines if len(lines) <= 5 else [*lines[:3], "...", lines[-1]]:
                     print(f"  {line}")
-            found = PAUSE.findall(log.read_text())
-            pauses = [float(milliseconds) for _, milliseconds in found]
+            found = CYCLE.findall(log.read_text())
+            pauses = [float(milliseconds) for kind, _, milliseconds in found if kind == "Pause"]
             rows.append(ROW.format(
                 collector, f"{result.wall:.2f} s", f"{result.cpu:.2f} s", len(pauses),
                 f"{sum(pauses):.1f} ms", f"{max(pauses, default=0):.1f} ms",
-                f"{max(int(size) for size, _ in found)} MB" if found else "-"))
+                f"{max(int(size) for _, size, _ in found)} MB" if found else "-"))
 
     print("\nEvery collector gave the same result.\n")
     print(ROW.format("collector", "wall time", "CPU time", "pauses", "in all", "longest",

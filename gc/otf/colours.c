@@ -131,11 +131,18 @@ void colours_whiten_young(void) {
     }
 }
 
+/* While the object was young, its cards were cleared unread, or never marked. */
+static void promote(struct object *object) {
+    if (scan_pattern_of(object->type) > SCAN_PRIMITIVE_ARRAY)
+        otf_cards_mark(object, (char *)object + scan_size(object));
+}
+
 void colours_blacken(struct object *object) {
     if (live_map_test_in(colours_survivors, object)) return;
     uint64_t *word = &colours_survivors[word_of(object)];
     __atomic_store_n(word, *word | (uint64_t)1 << live_map_bit(object), __ATOMIC_RELAXED);
     survivor_bytes += scan_size(object);
+    promote(object);
 }
 
 /* ---- The sweep ---- */
@@ -147,12 +154,6 @@ struct sweep {
     struct amount before, kept; /* the survivors in the spans that it has visited */
     struct sweep_totals totals;
 };
-
-/* While the object was young, its cards were cleared unread. */
-static void promote(struct object *object) {
-    if (scan_pattern_of(object->type) > SCAN_PRIMITIVE_ARRAY)
-        otf_cards_mark(object, (char *)object + scan_size(object));
-}
 
 /* Is given a word's young survivors, and returns those that stay young. */
 static uint64_t age(size_t word, uint64_t young) {

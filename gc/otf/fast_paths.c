@@ -6,6 +6,7 @@
 #include "gc/otf/otf.h"
 
 FAST_PATHS_DECLARE(otf);
+void gc_fast_otf_initialize(struct gc_mutator *m, struct ref_slot *slot, struct object *value);
 
 struct object *gc_fast_otf_try_allocate(struct gc_mutator *m, size_t size) {
     return blocks_try_allocate(m, size);
@@ -35,6 +36,13 @@ bool gc_fast_otf_try_store(struct gc_mutator *m, UNUSED struct object *holder,
                            struct ref_slot *slot, struct object *value) {
     update(otf_mutator_of(m), slot, value);
     return true;
+}
+
+/* No trace needs the old value of a new object's slot. Nor its card: the object is scanned whole if
+ * it is marked, and if it becomes old in any other way, all its cards are marked then. */
+void gc_fast_otf_initialize(struct gc_mutator *m, struct ref_slot *slot, struct object *value) {
+    before_store(otf_mutator_of(m), 0, value);
+    fast_store(slot, value);
 }
 
 /* If the swap fails, it has shaded for nothing, which is harmless. */

@@ -123,5 +123,5 @@ void otf_policy_end(bool full, size_t survivors) {
     report_line("gc,heap", "Holes: %zuK, below %zu bytes each", holes / KB,
                 (size_t)sweep_design.least_run);
     pacing_plan(survivors, colours_toggled_at() + interval(), next_is_full);
-    if (full) trim(align_up(MAX(2 * capacity, sizing.initial), OS_PAGE));
+    if (full) trim(align_up(MAX(is_demanded ? capacity : 2 * capacity, sizing.initial), OS_PAGE));
 }

@@ -168,6 +168,12 @@ inline create(x) {
   fi
 }
 
+/* An initializing store, which marks no card. Nothing else can reach the object yet. */
+inline create_holding_a(x) {
+  d_step { colour[x] == FREE && stores < STORES ->
+    stores++; colour[x] = allocation; SHADE((SHADES_NEW -> A : NIL)); field[x] = A; A = x }
+}
+
 byte unanswered; /* a set of threads */
 
 proctype mutator(byte me) {
@@ -184,6 +190,8 @@ end:
   :: d_step { buffer[me] && DRAINED -> handed = handed | buffer[me]; buffer[me] = 0 } /* when full */
   :: create(1)
   :: create(2)
+  :: create_holding_a(1)
+  :: create_holding_a(2)
   :: d_step { A = LOAD(0) }
   :: d_step { A -> A = LOAD(A) }
   :: A = NIL
@@ -211,6 +219,9 @@ inline drain() {
          marked = marked || colour[k] == CLEAR;
          MARK(k);
 #ifndef AGING
+#ifndef NO_CARD_AT_BLACKENING
+         card[k] = card[k] || colour[k] != BLACK;
+#endif
          colour[k] = BLACK
 #endif
       :: else

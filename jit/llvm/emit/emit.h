@@ -32,7 +32,7 @@ struct emitted_node {
     LLVMValueRef index; /* the value as an i64, if it is an element's index */
     bool is_index;
     uint32_t reference; /* its bit, plus one */
-    uint32_t epoch;     /* of a constant object's `value` */
+    uint32_t epoch;     /* of a constant object's `value`, or of an allocation */
     union {
         uint64_t *live_after; /* a safepoint */
         struct exit *exit;    /* a state: the last that was made for it */
@@ -49,7 +49,7 @@ struct emitter {
     struct emitted_block *blocks; /* by index */
     LIST(struct node *) references;
     size_t words;   /* in a set of references */
-    uint32_t epoch; /* changes wherever a constant object must be loaded again */
+    uint32_t epoch; /* changes at each safepoint and block, where constants are loaded again */
     struct product *product;
     bool uses_memory_cells;
 };

@@ -18,15 +18,19 @@ static LLVMValueRef as_reference(struct emitter *e, LLVMValueRef pointer) {
     return llvm.BuildPointerCast(e->b, pointer, e->s.reference, "");
 }
 
-static LLVMValueRef fast_path(struct emitter *e, const char *member, LLVMValueRef *arguments,
-                              unsigned count) {
+static LLVMValueRef find_fast_path(struct emitter *e, const char *member) {
     char name[80];
     snprintf(name, sizeof name, "gc_fast_%s_%s", gc.name, member);
+    return llvm.GetNamedFunction(e->module, name);
+}
+
+static LLVMValueRef fast_path(struct emitter *e, const char *member, LLVMValueRef *arguments,
+                              unsigned count) {
     LLVMValueRef all[6] = {in_thread(e, offsetof(struct thread, mutator))};
     for (unsigned i = 0; i < count; i++)
         all[1 + i] = llvm.TypeOf(arguments[i]) == e->s.reference ? as_pointer(e, arguments[i])
                                                                  : arguments[i];
-    return call(e, llvm.GetNamedFunction(e->module, name), all, 1 + count);
+    return call(e, find_fast_path(e, member), all, 1 + count);
 }
 
 static LLVMValueRef size_to_allocate(struct emitter *e, const struct node *n, LLVMValueRef length) {
@@ -46,14 +50,24 @@ static LLVMValueRef allocate(struct emitter *e, const struct node *n) {
     if (!length) memory = offset_by(e, memory, n->ref.class->type.prefix);
     llvm.BuildStore(e->b, class, memory);
     if (length) llvm.BuildStore(e->b, length, offset_by(e, memory, ARRAY_LENGTH_OFFSET));
-    return emit_slow_path(e, n, &fork, as_reference(e, memory),
-                          length ? optimizer_new_array_stub : optimizer_new_stub,
-                          VALUES(class, length), n->count);
+    LLVMValueRef object = emit_slow_path(e, n, &fork, as_reference(e, memory),
+                                         length ? optimizer_new_array_stub : optimizer_new_stub,
+                                         VALUES(class, length), n->count);
+    e->nodes[n->id].epoch = e->epoch;
+    return object;
 }
 
-/* Only a barrier that the collector does not describe can fail. */
+/* Only a barrier that the collector does not describe can fail. The bitcode may also have
+ * `initialize`, a cheaper store into an object that was allocated since the last safepoint. */
 static void store_reference(struct emitter *e, const struct node *n, LLVMValueRef holder,
                             LLVMValueRef slot, LLVMValueRef value) {
+    const struct node *object = n->in[0];
+    bool is_new = (object->op == IR_NEW || object->op == IR_NEW_ARRAY) &&
+                  e->nodes[object->id].epoch == e->epoch;
+    if (is_new && find_fast_path(e, "initialize")) {
+        fast_path(e, "initialize", COUNTED(slot, value));
+        return;
+    }
     LLVMValueRef done = fast_path(e, "try_store", COUNTED(holder, slot, value));
     if (!node_is_safepoint(n)) return;
     LLVMValueRef offset = llvm.BuildPtrDiff2(e->b, e->s.i8, slot, holder, "");
