@@ -21,14 +21,22 @@ INTERVALS = ("4m", "16m", "64m")  # the heap is verified each time, which bounds
 PAIRS = list(itertools.product(COLLECTORS, ("default", *test.TIERS)))
 
 
+def draw_flags(collector: str) -> list[str]:
+    if collector != "otf":
+        return []
+    design = random.choice(("+Generational", "-Generational", "MaxTenuringThreshold=2"))
+    return [f"-XX:{design}", f"-XX:GCDelaySeed={random.randrange(1 << 30)}"]
+
+
 def configurations(folder: Path) -> Iterator[tuple[str, list[str]]]:
     """Endless pairs of a label and a command."""
     while True:
         for collector, mode in random.sample(PAIRS, len(PAIRS)):
             interval = random.choice(INTERVALS)
+            flags = draw_flags(collector)
             yield (f"[{collector},{mode},{interval}]",
                    winnow(folder, f"-XX:GC={collector}", *MODES[mode], f"-XX:GCStress={interval}",
-                          "-XX:+VerifyHeap"))
+                          "-XX:+VerifyHeap", *flags))
 
 
 def rounds(folder: Path, workspace: cases.Workspace) -> Iterator[list[Test]]:
