@@ -61,6 +61,9 @@ static inline int64_t os_deadline(int64_t nanos_from_now) {
     return now + MIN(nanos_from_now, OS_FOREVER - 1 - now);
 }
 
+/* Keeps the calling thread on one of the process's processors. Threads take them in turn. */
+void os_pin_thread(void);
+
 /* Starts a detached helper thread, with asynchronous signals blocked. */
 void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument);
 

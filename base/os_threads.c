@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <linux/futex.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -54,6 +55,27 @@ static void *run_helper(void *argument) {
     return NULL;
 }
 
+static cpu_set_t allowed; /* as it was before any thread was pinned */
+static _Atomic unsigned pinned;
+
+static void note_allowed(void) {
+    os_processors(); /* so that it does not count a pinned thread's */
+    if (sched_getaffinity(0, sizeof allowed, &allowed)) CPU_ZERO(&allowed);
+}
+
+void os_pin_thread(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, note_allowed);
+    if (!CPU_COUNT(&allowed)) return;
+    unsigned turn = pinned++ % (unsigned)CPU_COUNT(&allowed);
+    int cpu = 0;
+    while (!CPU_ISSET(cpu, &allowed) || turn--) cpu++;
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(cpu, &one);
+    sched_setaffinity(0, sizeof one, &one);
+}
+
 void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument) {
     struct helper *helper = xmalloc(sizeof *helper);
     *helper = (struct helper){.run = run, .argument = argument};
@@ -69,6 +91,7 @@ void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), v
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     pthread_attr_setstacksize(&attributes, stack_size);
     pthread_attr_setsigmask_np(&attributes, &blocked);
+    if (pinned) pthread_attr_setaffinity_np(&attributes, sizeof allowed, &allowed);
     pthread_t thread;
     int error = pthread_create(&thread, &attributes, run_helper, helper);
     pthread_attr_destroy(&attributes);

@@ -90,6 +90,13 @@ struct gc_embedder {
      * first. A mutator may take the whole list at any other time. */
     struct object *(*swap_pending_references)(struct object *head);
 
+    /* For a collector with private objects; otherwise they may be NULL. The first visits those of
+     * the thread's roots that are private, and returns how many frames it walked for them. If it
+     * may use `watermarks`, it leaves out the frames that have not run since its last call. */
+    size_t (*visit_private_roots)(struct gc_mutator *m, struct gc_visitor *visitor,
+                                  bool watermarks);
+    void (*name_place)(struct gc_mutator *m, char *name, size_t size); /* where it is running */
+
     const struct gc_unloading *unloading;                 /* NULL if no type ever dies */
     const struct gc_reference_fields *reference_fields;   /* set before the first is allocated */
     const char *(*type_name)(const struct gc_type *type); /* for messages */

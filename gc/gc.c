@@ -14,7 +14,7 @@
 #include <string.h>
 
 /* Every collector. The first is the default. */
-#define COLLECTORS(X) X(ps) X(naps) X(ms) X(otf) X(semispace) X(nogc)
+#define COLLECTORS(X) X(ps) X(naps) X(ms) X(otf) X(tgc) X(semispace) X(nogc)
 
 #define DECLARE(name) extern const struct collector name##_collector;
 #define ADDRESS(name) &name##_collector,

@@ -89,7 +89,10 @@ struct gc_type {
     uint32_t prefix; /* bytes before the header: 0, but in the bidirectional layout */
     uint32_t scan_bits, descriptor; /* the scanner's own */
 
-    _Atomic bool reached;       /* marking sets it at each instance; the embedder clears it */
+    _Atomic bool reached; /* marking sets it at each instance; the embedder clears it */
+    bool immutable;       /* the program has given up the identity of its instances */
+    uint32_t first_site;  /* see struct gc_nurseries; with 0, no instance is ever private */
+
     const int32_t *ref_offsets; /* ascending; inherited fields too, but not the referent */
 };
 

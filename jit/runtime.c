@@ -86,7 +86,13 @@ void runtime_register_finalizer(struct thread *t, struct object *object) {
 
 void runtime_store(struct thread *t, struct object *holder, ptrdiff_t offset,
                    struct object *value) {
-    heap_store(t, handle_new(t, holder), offset, handle_new(t, value));
+    heap_store_at_once(t, handle_new(t, holder), offset, handle_new(t, value));
+}
+
+struct object *runtime_swap(struct thread *t, struct object *holder, ptrdiff_t offset,
+                            struct object *expected, struct object *value) {
+    return deref(heap_swap_at_once(t, handle_new(t, holder), offset, handle_new(t, expected),
+                                   handle_new(t, value)));
 }
 
 void runtime_monitor_enter(struct thread *t, struct object *object) {

@@ -27,8 +27,11 @@ void runtime_initialize(struct thread *t, struct class *k);
 /* In place of Object.<init>, if the object's class is CLASS_FINALIZABLE. */
 void runtime_register_finalizer(struct thread *t, struct object *object);
 
-/* The whole store, after gc.fast.try_store has failed. Never throws. */
+/* The whole store or swap, where the fast path may fail. These never throw, and answer no
+ * handshake: so no frame is deoptimized there. */
 void runtime_store(struct thread *t, struct object *holder, ptrdiff_t offset, struct object *value);
+struct object *runtime_swap(struct thread *t, struct object *holder, ptrdiff_t offset,
+                            struct object *expected, struct object *value);
 
 void runtime_monitor_enter(struct thread *t, struct object *object); /* never throws */
 void runtime_monitor_exit(struct thread *t, struct object *object);

@@ -54,7 +54,7 @@ def has_own_collector(case: Case) -> bool:
 
 
 def sources() -> list[Path]:
-    return files("tests/java/**/*.java")
+    return [*files("tests/java/**/*.java"), *files("classlib/api/java/winnow/*.java")]
 
 
 class Workspace:

@@ -16,7 +16,7 @@ PROCESSORS = len(os.sched_getaffinity(0))
 JDK = Path("/usr/lib/jvm/java-17-openjdk-amd64")
 JAVA = str(JDK / "bin/java")
 
-COLLECTORS = ("ps", "naps", "ms", "otf")
+COLLECTORS = ("ps", "naps", "ms", "otf", "tgc")
 
 EAGER = ("-Xbatch", "-XX:CompileThreshold=100")
 MODES: dict[str, tuple[str, ...]] = {
@@ -27,6 +27,19 @@ MODES: dict[str, tuple[str, ...]] = {
     "stress": ("-XX:GCStress=256k", "-XX:+VerifyHeap"),
     "comp": ("-Xcomp",),
 }
+
+# Further modes of one collector, for the cases that are about collection.
+OWN_MODES: dict[str, dict[str, tuple[str, ...]]] = {
+    "tgc": {
+        "concurrent": ("-XX:PublicHeap=concurrent", "-XX:+VerifyHeap"),
+        "minimal": ("-XX:PublicHeap=minimal", "-XX:+VerifyHeap"),
+        "stores": ("-XX:+MoveAtEveryStore", "-XX:PrivateNurserySize=16k"),
+    },
+}
+
+
+def mode_flags(collector: str, mode: str) -> tuple[str, ...]:
+    return {**MODES, **OWN_MODES.get(collector, {})}[mode]
 
 
 class Failure(Exception):

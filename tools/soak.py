@@ -14,11 +14,12 @@ from functools import partial
 from pathlib import Path
 
 from tools import apps, build, cases, suite, test
-from tools.project import COLLECTORS, MODES, Failure, install, positive, winnow
+from tools.project import COLLECTORS, OWN_MODES, Failure, install, mode_flags, positive, winnow
 from tools.suite import Test
 
 INTERVALS = ("4m", "16m", "64m")  # the heap is verified each time, which bounds how often
-PAIRS = list(itertools.product(COLLECTORS, ("default", *test.TIERS)))
+PAIRS = [*itertools.product(COLLECTORS, ("default", *test.TIERS)),
+         *((collector, mode) for collector, modes in OWN_MODES.items() for mode in modes)]
 
 
 def draw_flags(collector: str) -> list[str]:
@@ -35,8 +36,8 @@ def configurations(folder: Path) -> Iterator[tuple[str, list[str]]]:
             interval = random.choice(INTERVALS)
             flags = draw_flags(collector)
             yield (f"[{collector},{mode},{interval}]",
-                   winnow(folder, f"-XX:GC={collector}", *MODES[mode], f"-XX:GCStress={interval}",
-                          "-XX:+VerifyHeap", *flags))
+                   winnow(folder, f"-XX:GC={collector}", *mode_flags(collector, mode),
+                          f"-XX:GCStress={interval}", "-XX:+VerifyHeap", *flags))
 
 
 def rounds(folder: Path, workspace: cases.Workspace) -> Iterator[list[Test]]:

@@ -15,7 +15,8 @@ from pathlib import Path
 from tools import (apps, build, cases, check_collector, code_cache, fuzz, harness, installed,
                    launcher, lint, package, parsers, process, programs, suite, verify)
 from tools.cases import Case, Workspace
-from tools.project import COLLECTORS, MODES, Failure, files, install, winnow
+from tools.project import (COLLECTORS, MODES, OWN_MODES, Failure, files, install, mode_flags,
+                           winnow)
 from tools.suite import Test
 
 TIERS = ("int", "baseline", "llvm")
@@ -54,6 +55,10 @@ def configurations(case: Case, turn: int, full: bool) -> Iterator[tuple[str, str
             yield from ((collector, mode) for collector in COLLECTORS)
         else:
             yield COLLECTORS[(turn + step) % len(COLLECTORS)], mode
+    for collector, modes in OWN_MODES.items() if full or case.name.startswith("gc/") else ():
+        for step, mode in enumerate(modes):
+            if full or step == turn % len(modes):
+                yield collector, mode
 
 
 def java_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Test]:
@@ -61,8 +66,8 @@ def java_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Te
     for turn, case in enumerate(all_cases):
         for collector, mode in configurations(case, turn, options.full or bool(options.patterns)):
             choice = [] if cases.has_own_collector(case) else [f"-XX:GC={collector}"]
-            vm = winnow(options.build, *choice, *MODES[mode], *NODES.get((collector, mode), ()),
-                        *options.flags)
+            vm = winnow(options.build, *choice, *mode_flags(collector, mode),
+                        *NODES.get((collector, mode), ()), *options.flags)
             yield Test(f"java/{case.name}[{collector},{mode}]", partial(workspace.check, case, vm))
 
 

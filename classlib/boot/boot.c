@@ -117,7 +117,8 @@ static void report_failure(struct thread *t) {
 }
 
 bool classlib_boot(struct thread *t) {
-    if (start_core(t) && start_system(t) && start_modules(t) && start_system_loader(t)) {
+    if (start_core(t) && start_system(t) && start_modules(t) && start_system_loader(t) &&
+        immutable_include_boxes(t)) {
         signals_start_dispatcher();
         return true;
     }

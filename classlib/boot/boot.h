@@ -26,6 +26,7 @@ handle boot_new_strings(struct thread *t, const char *const *texts, size_t count
 void mirrors_complete(struct thread *t);
 
 bool out_of_memory_preallocate(struct thread *t);
+bool immutable_include_boxes(struct thread *t); /* if the flag says so */
 void signals_start_dispatcher(void);
 
 /* The system class loader; NULL until the library has started. */

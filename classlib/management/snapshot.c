@@ -72,7 +72,9 @@ static void note_thread(struct thread *target, void *request) {
         s->lock = handle_new(r->requester, *s->waits.lock);
         r->owner_id = monitor_owner_id(*s->lock);
     }
-    if (r->with_frames) note_frames(r);
+    if (!r->with_frames) return;
+    if (gc.nurseries.end) gc.nurseries.publish_all(&target->mutator); /* we keep its locks */
+    note_frames(r);
 }
 
 /* ---- Taking them ---- */

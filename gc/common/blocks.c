@@ -47,6 +47,15 @@ uint64_t blocks_allocated(void) { return allocated; }
 size_t blocks_capacity(void) { return capacity; }
 void blocks_set_capacity(size_t bytes) { capacity = bytes; }
 
+/* An -Xms that the user gave is all used before a cycle. The default one would only cost page
+ * faults and cache misses, so the allowance grows into it if cycles prove costly. */
+size_t blocks_goal(size_t allowance, size_t request) {
+    size_t used = blocks_used();
+    size_t goal = MAX(used + MAX(used, allowance), pages_used_bytes() + (allowance / 2));
+    goal = MAX(goal + align_up(request, BLOCKS_LARGEST), sizing.initial_given ? sizing.initial : 0);
+    return MIN(goal, sizing.maximum);
+}
+
 static size_t block_bytes(size_t cell) {
     size_t bytes = align_up(MAX(SMALLEST_BLOCK, 2 * cell), OS_PAGE);
     while (bytes % cell > bytes / NEGLIGIBLE_DIVISOR) bytes += OS_PAGE;
@@ -64,9 +73,10 @@ static void hand_out(const char *start, size_t free_bytes, bool fresh) {
     if (observe) observe(pages_span_at(start), free_bytes, fresh);
 }
 
-static char *take_span(size_t bytes, unsigned size_class) {
+static char *take_span(size_t bytes, unsigned size_class, bool overdraws) {
     blocks_lock();
-    char *start = pages_used_bytes() + bytes <= capacity ? pages_take(bytes, size_class) : NULL;
+    bool fits = overdraws || pages_used_bytes() + bytes <= capacity;
+    char *start = fits ? pages_take(bytes, size_class) : NULL;
     if (start) hand_out(start, bytes, true);
     blocks_unlock();
     return start;
@@ -105,6 +115,7 @@ static void adopt_run(struct blocks_mutator *t, unsigned size_class, struct bump
         sweep_put_back(&rest, (struct bump){run.cursor + bytes, run.limit});
     }
     stress_count(bytes);
+    t->granted += bytes;
     t->runs[size_class] = (struct bump){run.cursor, run.cursor + bytes};
     t->sweep_states[size_class] = rest.state;
 }
@@ -121,9 +132,9 @@ static bool adopt_next_run(struct blocks_mutator *t, unsigned size_class, struct
     return true;
 }
 
-static bool adopt_new_block(struct blocks_mutator *t, unsigned size_class) {
+static bool adopt_new_block(struct blocks_mutator *t, unsigned size_class, bool overdraws) {
     size_t cell = class_cell_bytes(size_class), bytes = block_bytes(cell);
-    char *block = take_span(bytes, size_class);
+    char *block = take_span(bytes, size_class, overdraws);
     if (!block) return false;
     char *end = cells_end(block, bytes, cell);
     if (sweep_design.piece) {
@@ -136,30 +147,58 @@ static bool adopt_new_block(struct blocks_mutator *t, unsigned size_class) {
 }
 
 /* Sweeps on in the thread's block, then in queued ones, and only then takes a new one. */
-static bool refill(struct blocks_mutator *t, unsigned size_class) {
+static bool refill(struct blocks_mutator *t, unsigned size_class, bool overdraws) {
     struct cells cells = rest_of_block(t, size_class);
     while (!adopt_next_run(t, size_class, cells)) {
         cells = dequeue(size_class);
-        if (!cells.start) return adopt_new_block(t, size_class);
+        if (!cells.start) return adopt_new_block(t, size_class, overdraws);
         prefetch_block(cells, class_cell_bytes(size_class));
     }
     return true;
 }
 
-static struct object *allocate_large(size_t size) {
+static struct object *allocate_large(struct blocks_mutator *t, size_t size, bool overdraws) {
     size_t bytes = align_up(size, OS_PAGE);
-    char *object = take_span(bytes, CLASS_LARGE);
+    char *object = take_span(bytes, CLASS_LARGE, overdraws);
     if (!object) return NULL;
     pages_zero(object, bytes);
     stress_count(size);
+    t->granted += size;
     return (struct object *)object;
 }
 
-struct object *blocks_allocate(struct mutator *m, size_t size) {
-    if (size > CLASS_LARGEST_BYTES) return allocate_large(size);
+static struct object *allocate(struct mutator *m, size_t size, bool overdraws) {
+    struct blocks_mutator *t = (struct blocks_mutator *)m;
+    if (size > CLASS_LARGEST_BYTES) return allocate_large(t, size, overdraws);
     struct object *object = blocks_try_allocate(mutator_handle(m), size);
-    if (object || !refill((struct blocks_mutator *)m, class_of(size))) return object;
+    if (object || !refill(t, class_of(size), overdraws)) return object;
     return blocks_try_allocate(mutator_handle(m), size);
+}
+
+struct object *blocks_allocate(struct mutator *m, size_t size) { return allocate(m, size, false); }
+
+struct object *blocks_overdraw(struct mutator *m, size_t size) {
+    struct object *object = allocate(m, size, true);
+    CHECK(object, "the heap's address range has no room for a copy of %zu bytes", size);
+    return object;
+}
+
+char *blocks_take_span(size_t bytes, unsigned kind) {
+    blocks_lock();
+    char *start = pages_take(bytes, kind);
+    CHECK(start, "the heap's address range has no room for a span of %zu bytes", bytes);
+    allocated += bytes;
+    blocks_unlock();
+    pages_zero(start, bytes);
+    return start;
+}
+
+uint64_t blocks_allocated_by(const struct mutator *m) {
+    const struct blocks_mutator *t = (const struct blocks_mutator *)m;
+    uint64_t bytes = t->granted;
+    for (unsigned i = 0; i < CLASS_COUNT; i++)
+        bytes -= (uintptr_t)t->runs[i].limit - (uintptr_t)t->runs[i].cursor;
+    return bytes;
 }
 
 bool blocks_bump_for_size(size_t size, struct gc_bump *bump) {
@@ -171,6 +210,7 @@ bool blocks_bump_for_size(size_t size, struct gc_bump *bump) {
 
 void blocks_abandon(struct mutator *m) {
     struct blocks_mutator *t = (struct blocks_mutator *)m;
+    t->granted = blocks_allocated_by(m);
     memset(t->runs, 0, sizeof t->runs);
     memset(t->sweep_states, 0, sizeof t->sweep_states);
 }

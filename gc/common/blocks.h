@@ -19,6 +19,7 @@ struct blocks_mutator {
     struct mutator mutator;
     struct bump runs[CLASS_COUNT];
     uint32_t sweep_states[CLASS_COUNT];
+    uint64_t granted; /* the bytes of its runs and its large objects, but for those taken back */
 };
 
 static_assert(sizeof(struct blocks_mutator) <= sizeof(struct gc_mutator), "a mutator must fit");
@@ -40,6 +41,14 @@ bool blocks_bump_for_size(size_t size, struct gc_bump *bump);
 /* Zeroed memory, or NULL if the spans would exceed the capacity. */
 struct object *blocks_allocate(struct mutator *m, size_t size);
 
+/* The same, whatever the capacity: for an object that a collector must copy. */
+struct object *blocks_overdraw(struct mutator *m, size_t size);
+
+/* A zeroed span that is no block of cells, whatever the capacity. The observer is not told. */
+char *blocks_take_span(size_t bytes, unsigned kind);
+
+uint64_t blocks_allocated_by(const struct mutator *m); /* in whole cells */
+
 /* Both take the thread's runs away. The first shares what is left of its blocks with other threads;
  * after the second, that is idle until the blocks are queued again. */
 void blocks_retire(struct mutator *m);
@@ -49,6 +58,9 @@ size_t blocks_used(void);        /* the spans, less the free cells of queued blo
 uint64_t blocks_allocated(void); /* all that threads have taken so far */
 size_t blocks_capacity(void);
 void blocks_set_capacity(size_t bytes);
+
+/* After a cycle: the capacity that leaves room for `allowance` more bytes and for a `request`. */
+size_t blocks_goal(size_t allowance, size_t request);
 
 /* For the verifier: the start of the cell or large object that holds the address, or NULL. */
 char *blocks_find_cell(const void *address, size_t reach);

@@ -61,6 +61,12 @@ struct collector {
     struct object *(*read_weak_root)(struct gc_mutator *m, struct object *object);
     bool (*is_lost)(struct gc_mutator *m, const struct object *referent);
 
+    /* For a collector with private objects; otherwise NULL. The last two come before the work of
+     * gc_pin() and after that of gc_detach(). */
+    void (*store_slow)(struct gc_mutator *m, struct object *holder, struct object *value);
+    void (*will_pin)(struct gc_mutator *m, struct object **array);
+    void (*detach)(struct mutator *m);
+
     /* Takes back the mutator's buffers, when it detaches and at the start of each pause. */
     void (*retire)(struct mutator *m);
 
@@ -78,6 +84,7 @@ struct collector {
     /* For the verifier: each returns NULL, or the rule that is broken. The second may be NULL. */
     const char *(*check_address)(const struct object *object);
     const char *(*check_slot)(const struct ref_slot *slot);
+    void (*check_roots)(const char *when); /* may be NULL; it aborts at a fault */
 };
 
 /* Both are set by gc_init(). */

@@ -62,8 +62,8 @@ static void cooperate(struct gc_mutator *handle, void *argument) {
     q->c->posted = q->status;
     stress_delay();
     if (q->status == SHADING_TRACING && s->status != SHADING_TRACING)
-        gc_embedder->visit_thread_roots(handle,
-                                        &(struct root_shader){{shade_root}, q->c, s}.visitor);
+        (q->c->visit_thread_roots ? q->c->visit_thread_roots : gc_embedder->visit_thread_roots)(
+            handle, &(struct root_shader){{shade_root}, q->c, s}.visitor);
     shading_enter(s, q->status);
     if (q->also) q->also(mutator_of(handle));
     q->answers++;
@@ -170,7 +170,7 @@ void concurrent_trace(struct concurrent *c) {
     CHECK(c->shut_to & SHADING_WEAK_ROOTS,
           "weak roots were cleared while threads could revive them");
     if (c->unloading) c->unloading->end();
-    concurrent_handshake(c, SHADING_IDLE, NULL);
+    concurrent_handshake(c, SHADING_IDLE, c->went_idle);
     shading_drain(&c->shading, discard); /* clear() shades a dead referent, as any old value */
     report_phase("Reference Processing");
 }

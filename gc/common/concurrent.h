@@ -38,6 +38,11 @@ struct concurrent {
     bool (*covers)(const struct concurrent *c, const struct object *object);
     void (*shaded)(struct object *object);
 
+    void (*went_idle)(struct mutator *m); /* if not NULL, is run by each thread after the trace */
+
+    /* If it is not NULL, this finds a thread's roots in place of the embedder. */
+    void (*visit_thread_roots)(struct gc_mutator *m, struct gc_visitor *visitor);
+
     /* The rest is concurrent.c's own, and starts as zero. */
     _Atomic uint8_t posted;               /* the status for a thread that attaches */
     const struct gc_unloading *unloading; /* NULL unless this trace unloads */

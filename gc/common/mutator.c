@@ -25,6 +25,7 @@ void gc_detach(struct gc_mutator *handle) {
     struct mutator *m = mutator_of(handle);
     while (m->pins) gc_unpin(handle, NULL); /* or no cycle could ever start */
     gc_collector->retire(m);
+    if (gc_collector->detach) gc_collector->detach(m);
     pthread_mutex_lock(&list_lock);
     struct mutator *last = vector_pop(&mutators.all);
     mutators.all.at[m->index] = last;

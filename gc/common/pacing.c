@@ -60,7 +60,8 @@ static _Atomic bool line_is_stuck;
 
 /* Free cells may be of the wrong sizes, so they count by three quarters. */
 size_t pacing_room(void) {
-    return sizing.maximum - MIN((pages_used_bytes() + (3 * blocks_used())) / 4, sizing.maximum);
+    size_t capacity = blocks_capacity();
+    return capacity - MIN((pages_used_bytes() + (3 * blocks_used())) / 4, capacity);
 }
 
 /* ---- The collector's thread ---- */
@@ -237,15 +238,24 @@ static void collect_for_stress(struct gc_mutator *m) {
     ask(stress_wants_full() ? EFFORT_FULL : EFFORT_USUAL, 0, "Stress");
 }
 
-struct object *pacing_allocate(struct gc_mutator *m, size_t size) {
-    if (unlikely(sizing_is_exhausted(size))) return refuse_in_order(m, size);
-    if (stress_is_due()) collect_for_stress(m);
+void pacing_hasten(const char *cause) {
+    if (due_at != NEVER && atomic_exchange(&due_at, NEVER) != NEVER)
+        ask(EFFORT_USUAL, OBJECT_ALIGNMENT, cause);
+}
+
+void pacing_keep(struct gc_mutator *m, size_t size) {
     uint64_t due = due_at;
     if (blocks_allocated() + size >= due && atomic_compare_exchange_strong(&due_at, &due, NEVER)) {
         start_race();
         ask(EFFORT_USUAL, size, "Allocation Rate");
     }
     keep_pace(m, size);
+}
+
+struct object *pacing_allocate(struct gc_mutator *m, size_t size) {
+    if (unlikely(sizing_is_exhausted(size))) return refuse_in_order(m, size);
+    if (stress_is_due()) collect_for_stress(m);
+    pacing_keep(m, size);
     struct object *object = line_is_stuck ? NULL : blocks_allocate(mutator_of(m), size);
     return likely(object) ? object : allocate_in_line(m, size);
 }

@@ -13,6 +13,12 @@ void pacing_start(size_t interval);
 struct object *pacing_allocate(struct gc_mutator *m, size_t size);
 void pacing_collect(struct gc_mutator *m, const char *cause);
 
+/* For a thread that takes blocks by other means: starts a cycle that is due, and may stall. */
+void pacing_keep(struct gc_mutator *m, size_t size);
+
+/* Starts the next cycle before it is due, unless one is under way. It does not wait. */
+void pacing_hasten(const char *cause);
+
 size_t pacing_room(void); /* what threads can still allocate, roughly */
 
 /* ---- For `collect`, which calls each at least once ---- */

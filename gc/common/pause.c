@@ -86,7 +86,8 @@ struct object *gc_allocate_slow(struct gc_mutator *m, size_t size) {
     return likely(object) ? object : allocate_in_full_heap(m, size);
 }
 
-void gc_store_slow(UNUSED struct gc_mutator *m, UNUSED struct object *holder,
-                   UNUSED struct object *value) {
-    fatal("a store took the slow path, but no store fails under -XX:GC=%s", gc.name);
+void gc_store_slow(struct gc_mutator *m, struct object *holder, struct object *value) {
+    CHECK(gc_collector->store_slow, "a store took the slow path, but none fails under -XX:GC=%s",
+          gc.name);
+    gc_collector->store_slow(m, holder, value);
 }

@@ -20,7 +20,8 @@ static void await_change(struct gc_mutator *m, uint32_t seen) {
     gc_embedder->unblock(m);
 }
 
-void gc_pin(struct gc_mutator *m, UNUSED struct object **array) {
+void gc_pin(struct gc_mutator *m, struct object **array) {
+    if (gc_collector->will_pin) gc_collector->will_pin(m, array);
     if (!gc.moves_objects) return;
     while (mutator_of(m)->pins == 0) {
         uint32_t seen = gate;

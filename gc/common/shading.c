@@ -87,6 +87,17 @@ SHADING_CALL void shading_store(struct shader *s, struct object *old, struct obj
     if (stress_delays()) delay();
 }
 
+void shading_copy(struct shader *s, struct ref_slot *to, const struct ref_slot *from,
+                  size_t count) {
+    bool is_forward = (uintptr_t)to - (uintptr_t)from >= count * sizeof *to;
+    for (size_t left = count; left; left--) {
+        size_t i = is_forward ? count - left : left - 1;
+        struct object *old = ref_load(to + i), *value = ref_load(from + i);
+        if (ref_encode(old) >= s->guard) shading_store(s, old, value);
+        atomic_store_explicit(&to[i].bits, ref_encode(value), memory_order_release);
+    }
+}
+
 void shading_enter(struct shader *s, enum shading_status status) {
     hand_over(s);
     s->status = status;

@@ -50,6 +50,9 @@ typedef SHADING_CALL struct object *shading_read_fn(struct shader *s, struct obj
 
 shading_store_fn shading_store; /* before the store. Either object may be NULL */
 
+/* As memmove, with each store's shading. It goes slot by slot: what is shaded is what is stored. */
+void shading_copy(struct shader *s, struct ref_slot *to, const struct ref_slot *from, size_t count);
+
 /* Each is given what was read, and returns what the reader may use. */
 shading_read_fn shading_read_referent, shading_read_weak_root;
 bool shading_is_lost(const struct shader *s, const struct object *referent); /* shades nothing */

@@ -84,6 +84,7 @@ void verify_heap(const char *when) {
     if (!option_verify_heap) return;
     struct verifier v = {{check_reference}, .when = when, .visited = os_reserve(VISITED_BYTES)};
     CHECK(v.visited, "no memory to verify the heap");
+    if (gc_collector->check_roots) gc_collector->check_roots(when);
     v.root = "a root";
     mutator_visit_all_roots(&v.visitor);
     v.root = "a weak root";

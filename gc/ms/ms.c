@@ -31,14 +31,9 @@ static size_t allowance; /* the least that may be allocated between cycles, room
 static bool frugal;      /* queue even the blocks that are nearly full */
 static _Atomic bool marks_are_current;
 
-/* An -Xms that the user gave is all used before a cycle. The default one would only cost page
- * faults and cache misses, so the allowance grows into it if cycles prove costly. A cycle starts
- * when the spans would exceed the capacity. */
+/* A cycle starts when the spans would exceed the capacity. */
 static void resize(size_t request) {
-    size_t used = blocks_used();
-    size_t goal = MAX(used + MAX(used, allowance), pages_used_bytes() + (allowance / 2));
-    goal = MAX(goal + align_up(request, BLOCKS_LARGEST), sizing.initial_given ? sizing.initial : 0);
-    blocks_set_capacity(MIN(goal, sizing.maximum));
+    blocks_set_capacity(blocks_goal(allowance, request));
     pages_trim(MAX(2 * blocks_capacity(), sizing.initial));
 }
 

@@ -5,11 +5,11 @@
  * a pointer that is overwritten meanwhile is shaded. */
 #include "gc/otf/cards.h"
 
+#include "gc/common/colours.h"
 #include "gc/common/mark.h"
 #include "gc/common/scan.h"
 #include "gc/common/space.h"
 #include "gc/common/stress.h"
-#include "gc/otf/colours.h"
 #include "gc/otf/otf.h"
 
 #include <string.h>

@@ -22,16 +22,17 @@
 
 #include "base/options.h"
 #include "base/os.h"
+#include "gc/common/colours.h"
 #include "gc/common/concurrent.h"
 #include "gc/common/counters.h"
 #include "gc/common/mark.h"
 #include "gc/common/overflow.h"
 #include "gc/common/pacing.h"
 #include "gc/common/report.h"
+#include "gc/common/scan.h"
 #include "gc/common/verify.h"
 #include "gc/layout.h"
 #include "gc/otf/cards.h"
-#include "gc/otf/colours.h"
 #include "gc/otf/policy.h"
 
 #include <inttypes.h>
@@ -123,7 +124,7 @@ static void shake_hands(void) {
     concurrent_handshake(&trace, SHADING_SYNC1, choose_cards);
     colours_toggle();
     concurrent_handshake(&trace, SHADING_SYNC2, colours_abandon);
-    colours_whiten_young();
+    colours_whiten_young(otf_cards ? otf_cards_forget : NULL);
     if (otf_design.is_generational && !otf_design.threshold) otf_cards_clear();
     concurrent_handshake(&trace, SHADING_TRACING, choose_cards);
     report_phase("Handshakes");
@@ -185,8 +186,15 @@ static enum effort collect(const struct request *request) {
     return full ? MAX(request->effort, EFFORT_FULL) : EFFORT_USUAL;
 }
 
+/* While the object was young, its cards were cleared unread, or never marked. */
+static void promote(struct object *object) {
+    if (scan_pattern_of(object->type) > SCAN_PRIMITIVE_ARRAY)
+        otf_cards_mark(object, (char *)object + scan_size(object));
+}
+
 static bool init(void) {
-    if (!colours_init() || !overflow_init() || (otf_design.is_generational && !otf_cards_init()))
+    if (!colours_init(otf_design.threshold, promote) || !overflow_init() ||
+        (otf_design.is_generational && !otf_cards_init()))
         return false;
     gc.card_shift = otf_design.is_generational ? (uint8_t)otf_design.card_shift : 0;
     trace.shading.marks = live_map;

@@ -8,13 +8,11 @@
 #include "gc/otf/policy.h"
 
 #include "base/os.h"
+#include "gc/common/colours.h"
 #include "gc/common/pacing.h"
 #include "gc/common/report.h"
 #include "gc/common/sweep.h"
-#include "gc/otf/colours.h"
 #include "gc/otf/otf.h"
-
-#define TRIM_STEP (8 * MB) /* given back at a time, since allocation waits meanwhile */
 
 enum {
     SHORTEST_HOLE = 64, /* the bounds of sweep_design.least_run, when that is not 0 */
@@ -79,14 +77,6 @@ bool otf_policy_begin(const struct request *request) {
     return full;
 }
 
-static void trim(size_t goal) {
-    for (size_t resident; (resident = pages_resident_bytes()) > MAX(goal, pages_used_bytes());) {
-        blocks_lock();
-        pages_trim(MAX(goal, resident - MIN(TRIM_STEP, resident)));
-        blocks_unlock();
-    }
-}
-
 /* After a full cycle. Holes may take a third of the room, and no more than the survivors do. */
 static void adapt_holes(size_t survivors) {
     size_t most = MIN((sizing.maximum - survivors) / 3, MAX(survivors, young));
@@ -123,5 +113,5 @@ void otf_policy_end(bool full, size_t survivors) {
     report_line("gc,heap", "Holes: %zuK, below %zu bytes each", holes / KB,
                 (size_t)sweep_design.least_run);
     pacing_plan(survivors, colours_toggled_at() + interval(), next_is_full);
-    if (full) trim(align_up(MAX(is_demanded ? capacity : 2 * capacity, sizing.initial), OS_PAGE));
+    if (full) colours_trim(MAX(is_demanded ? capacity : 2 * capacity, sizing.initial));
 }

@@ -47,17 +47,39 @@ void access_mark_card(struct compilation *c, struct operand at) {
     x86_immediate(&c->a, X_STORE8_IMMEDIATE, at_offset(SCRATCH, gc.card_table), gc.card_dirty);
 }
 
+static void call_store_entry(struct compilation *c, struct label *label, struct item *holder,
+                             struct operand at, struct item *v) {
+    struct bookmark path = slow_begin(c, label);
+    x86_op(&c->a, X_LEA | X_WIDE, SCRATCH, at);
+    x86_rr(&c->a, X_SUB | X_WIDE, SCRATCH, at.base);
+    site_call_runtime(c, ENTRY_STORE, ARGUMENTS(*holder, item_of_register(KIND_LONG, SCRATCH), *v));
+    slow_end(c, path, NO_REGISTER);
+}
+
+/* The barrier of struct gc_nurseries. */
+static void store_filtered(struct compilation *c, struct item *holder, struct operand at,
+                           struct item *v) {
+    struct assembler *a = &c->a;
+    int32_t mutator = offsetof(struct thread, mutator);
+    int value = item_load(c, v);
+    x86_op(a, X_CMP | X_WIDE, at.base, at_offset(THREAD, mutator + gc.nurseries.holders));
+    struct label *plain = jump_ahead(c, CC_BELOW);
+    x86_op(a, X_LEA | X_WIDE, SCRATCH, at_offset(value, -1));
+    x86_op(a, X_CMP | X_WIDE, SCRATCH, at_offset(THREAD, mutator + gc.nurseries.values));
+    struct label *slow = jump_ahead(c, CC_BELOW_EQUAL);
+    x86_bind(a, plain);
+    access_encode(c, SCRATCH, v);
+    x86_op(a, X_STORE, SCRATCH, at);
+    call_store_entry(c, slow, holder, at, v);
+}
+
 static void store_by_call(struct compilation *c, struct item *holder, struct operand at,
                           struct item *v) {
     struct item scratch = item_of_register(KIND_LONG, SCRATCH);
     x86_op(&c->a, X_LEA | X_WIDE, SCRATCH, at);
     site_call_collector(c, gc.fast.try_store, ARGUMENTS(*holder, scratch, *v));
     x86_rr(&c->a, X_TEST8, SCRATCH, SCRATCH);
-    struct bookmark path = slow_begin(c, jump_ahead(c, CC_EQUAL));
-    x86_op(&c->a, X_LEA | X_WIDE, SCRATCH, at);
-    x86_rr(&c->a, X_SUB | X_WIDE, SCRATCH, at.base);
-    site_call_runtime(c, ENTRY_STORE, ARGUMENTS(*holder, scratch, *v));
-    slow_end(c, path, NO_REGISTER);
+    call_store_entry(c, jump_ahead(c, CC_EQUAL), holder, at, v);
 }
 
 static void store_primitive(struct compilation *c, enum type type, struct item *holder,
@@ -101,7 +123,7 @@ void access_store(struct compilation *c, enum type type, struct item *holder, st
                   struct item *v) {
     if (type == TYPE_REF && baseline_stubs.barrier == GC_BARRIER_CALL) {
         null_check(c, holder);
-        store_by_call(c, holder, at, v);
+        (baseline_stubs.filters_stores ? store_filtered : store_by_call)(c, holder, at, v);
     } else if (type == TYPE_REF && baseline_stubs.barrier == GC_BARRIER_GUARDED) {
         store_guarded(c, holder, at, v);
     } else if (type != TYPE_REF || is_null(v)) {

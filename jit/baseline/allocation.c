@@ -21,48 +21,103 @@ static void bump(struct compilation *c, struct gc_bump shape, struct operand end
     if (shape.prefetch) x86_unary(a, X_PREFETCH_L2, at_offset(end.base, shape.prefetch));
 }
 
-static void take_from_collector(struct compilation *c, int reg, struct item size,
-                                struct label *slow) {
-    site_call_collector(c, gc.fast.try_allocate, ARGUMENTS(size));
+static void take_result(struct compilation *c, int reg, struct label *slow) {
     x86_rr(&c->a, X_TEST | X_WIDE, SCRATCH, SCRATCH);
     x86_jump(&c->a, CC_EQUAL, slow);
     x86_rr(&c->a, X_LOAD | X_WIDE, reg, SCRATCH);
 }
 
-static void take_fixed_size(struct compilation *c, int reg, size_t size, struct label *slow) {
-    struct gc_bump shape;
-    if (baseline_stubs.bumps && gc.bump_for_size(size, &shape))
-        bump(c, shape, at_offset(reg, shape.bytes), slow);
-    else
-        take_from_collector(c, reg, item_of_constant(KIND_LONG, size), slow);
+static void take_from_collector(struct compilation *c, int reg, struct item size,
+                                struct label *slow) {
+    site_call_collector(c, gc.fast.try_allocate, ARGUMENTS(size));
+    take_result(c, reg, slow);
 }
 
-static void take_for_length(struct compilation *c, int reg, int length, int shift,
-                            struct label *slow) {
+static uint8_t site_tag(const struct compilation *c) {
+    return heap_site_tag(c->at->method, c->at->bci);
+}
+
+/* A size is a constant, or else is in SCRATCH. */
+static struct operand end_of(int reg, struct item size) {
+    return size.is_constant ? at_offset(reg, size.constant) : at_index(reg, SCRATCH, 0, 0);
+}
+
+static bool bumps_any_size(struct gc_bump *shape) {
+    return baseline_stubs.bumps && gc.any_size_bump_limit > ARRAY_DATA_OFFSET &&
+           gc.bump_for_size(ARRAY_DATA_OFFSET, shape);
+}
+
+static void take_public(struct compilation *c, int reg, struct item size, struct label *slow) {
+    struct gc_bump shape;
+    if (size.is_constant && baseline_stubs.bumps && gc.bump_for_size(size.constant, &shape))
+        bump(c, shape, at_offset(reg, shape.bytes), slow);
+    else if (!size.is_constant && bumps_any_size(&shape))
+        bump(c, shape, end_of(reg, size), slow);
+    else
+        take_from_collector(c, reg, size, slow);
+}
+
+static void take_at_site(struct compilation *c, int reg, uint32_t site, struct item size,
+                         struct label *slow) {
+    if (!baseline_stubs.bumps) {
+        site_call_collector(c, gc.nurseries.try_allocate,
+                            ARGUMENTS(size, item_of_constant(KIND_INT, site)));
+        take_result(c, reg, slow);
+        return;
+    }
+    x86_immediate(&c->a, X_CMP8_IMMEDIATE, at_address(gc.nurseries.is_public + site), 0);
+    struct label *resume = aside_begin(c, CC_NOT_EQUAL);
+    take_public(c, reg, size, slow);
+    struct label *taken = jump_ahead(c, CC_ALWAYS);
+    x86_resume(&c->a, resume);
+    bump(c, gc.nurseries.bump, end_of(reg, size), slow);
+    x86_bind(&c->a, taken);
+}
+
+static void take(struct compilation *c, int reg, const struct class *k, struct item size,
+                 struct label *slow) {
+    if (!gc.nurseries.end) {
+        take_public(c, reg, size, slow);
+        return;
+    }
+    take_at_site(c, reg, k->type.first_site + site_tag(c), size, slow);
+    x86_immediate(&c->a, X_STORE, at_offset(reg, OBJECT_STATUS_OFFSET), site_tag(c));
+}
+
+static struct item size_for_length(struct compilation *c, int length, int shift,
+                                   struct label *slow) {
     struct assembler *a = &c->a;
     struct gc_bump shape;
-    size_t limit = MIN(gc.any_size_bump_limit, INT32_MAX);
-    bool bumps = baseline_stubs.bumps && limit > ARRAY_DATA_OFFSET &&
-                 gc.bump_for_size(ARRAY_DATA_OFFSET, &shape);
-    size_t most_bytes = align_down(bumps ? limit : INT32_MAX / 2, OBJECT_ALIGNMENT);
+    size_t limit = bumps_any_size(&shape) ? MIN(gc.any_size_bump_limit, INT32_MAX) : INT32_MAX / 2;
+    size_t most_bytes = align_down(limit, OBJECT_ALIGNMENT);
     x86_immediate(a, X_CMP, in_register(length), (most_bytes - ARRAY_DATA_OFFSET) >> shift);
     x86_jump(a, CC_ABOVE, slow);
     x86_op(a, X_LEA, SCRATCH,
            at_index(NO_REGISTER, length, shift, ARRAY_DATA_OFFSET + OBJECT_ALIGNMENT - 1));
     x86_immediate(a, X_AND, in_register(SCRATCH), -OBJECT_ALIGNMENT);
-    if (bumps)
-        bump(c, shape, at_index(reg, SCRATCH, 0, 0), slow);
-    else
-        take_from_collector(c, reg, item_of_register(KIND_LONG, SCRATCH), slow);
+    return item_of_register(KIND_LONG, SCRATCH);
+}
+
+static void leave_site_tag(struct compilation *c) {
+    if (gc.nurseries.end)
+        x86_immediate(&c->a, X_STORE8_IMMEDIATE, IN_THREAD(site_tag), (int8_t)site_tag(c));
+}
+
+static void add_slow_path(struct compilation *c, struct label *slow, enum entry entry,
+                          struct arguments arguments, int reg) {
+    struct bookmark path = slow_begin(c, slow);
+    leave_site_tag(c);
+    site_call_runtime(c, entry, arguments);
+    slow_end(c, path, reg);
 }
 
 void allocation_push_instance(struct compilation *c, struct class *k) {
     int reg = register_allocate(c, KIND_REF);
     struct label *slow = x86_label(&c->a);
-    take_fixed_size(c, reg, k->type.size, slow);
+    take(c, reg, k, item_of_constant(KIND_LONG, k->type.size), slow);
     if (k->type.prefix) x86_immediate(&c->a, X_ADD | X_WIDE, in_register(reg), k->type.prefix);
     x86_immediate(&c->a, X_STORE, at_offset(reg, 0), low_address(k));
-    slow_call(c, slow, ENTRY_NEW, ARGUMENTS(item_of_address(k)), reg);
+    add_slow_path(c, slow, ENTRY_NEW, ARGUMENTS(item_of_address(k)), reg);
     types_learn_exactly(stack_result(c, 0, KIND_REF, reg), k);
 }
 
@@ -71,17 +126,17 @@ void allocation_push_array(struct compilation *c, struct class *k) {
     struct item *length = stack_peek(c, 1);
     bool is_fixed = length->is_constant && (uint64_t)length->constant <= MOST_FIXED_LENGTH;
     if (!is_fixed) item_load(c, length);
-    int reg = register_allocate(c, KIND_REF);
+    int reg = register_allocate(c, KIND_REF), shift = k->type.element_shift;
     struct label *slow = x86_label(&c->a);
     if (is_fixed) {
-        take_fixed_size(c, reg, array_size(k->type.element_shift, length->constant), slow);
+        take(c, reg, k, item_of_constant(KIND_LONG, array_size(shift, length->constant)), slow);
         x86_immediate(&c->a, X_STORE, at_offset(reg, ARRAY_LENGTH_OFFSET), length->constant);
     } else {
-        take_for_length(c, reg, length->is.reg, k->type.element_shift, slow);
+        take(c, reg, k, size_for_length(c, length->is.reg, shift, slow), slow);
         x86_op(&c->a, X_STORE, length->is.reg, at_offset(reg, ARRAY_LENGTH_OFFSET));
     }
     x86_immediate(&c->a, X_STORE, at_offset(reg, 0), low_address(k));
-    slow_call(c, slow, ENTRY_NEW_ARRAY, ARGUMENTS(item_of_address(k), *length), reg);
+    add_slow_path(c, slow, ENTRY_NEW_ARRAY, ARGUMENTS(item_of_address(k), *length), reg);
     types_learn_exactly(stack_result(c, 1, KIND_REF, reg), k);
 }
 
@@ -93,6 +148,7 @@ static struct item unresolved_class(struct compilation *c, const struct instruct
 
 static void push_from_runtime(struct compilation *c, unsigned slots, enum entry entry,
                               struct arguments arguments) {
+    leave_site_tag(c);
     site_call_runtime(c, entry, arguments);
     stack_result(c, slots, KIND_REF, RAX)->is.facts |= FACT_NOT_NULL;
 }

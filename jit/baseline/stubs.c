@@ -157,6 +157,7 @@ static void *assemble(void (*routine)(struct assembler *a)) {
 static void choose_forms(struct baseline_stubs *s) {
     s->bumps = option_inline_fast_paths && gc.bump_for_size;
     s->reads_weak_plainly = option_inline_fast_paths && gc.weak_reads_are_plain;
+    s->filters_stores = option_inline_fast_paths && gc.nurseries.end;
     s->barrier = option_inline_fast_paths ? gc.barrier : GC_BARRIER_CALL;
     if (!option_use_extensions) return;
     s->has_bmi2 = __builtin_cpu_supports("x86-64-v3");

@@ -53,7 +53,7 @@ struct baseline_stubs {
     void *count_class, *note_class;
 
     /* The collector's shapes, as far as code may inline them. */
-    bool bumps, reads_weak_plainly;
+    bool bumps, reads_weak_plainly, filters_stores;
     enum gc_barrier_kind barrier;
 
     /* What the processor can do. BMI2 here includes tzcnt and lzcnt. */

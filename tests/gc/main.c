@@ -12,7 +12,7 @@
 
 enum { TIME_LIMIT_SECONDS = 120 };
 
-enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER, MARK_SWEEP, ON_THE_FLY, PS, NAPS };
+enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER, MARK_SWEEP, ON_THE_FLY, PS, NAPS, NURSERIES };
 
 struct test {
     const char *name;
@@ -97,6 +97,19 @@ static const struct test tests[] = {
      "MaxHeapSize=64m NewSize=1m MaxTenuringThreshold=3", .needs = ON_THE_FLY},
     {"stalls", outrun_the_collector, "MaxHeapSize=8m", ON_THE_FLY,
      .output = "Allocation Stall [0-9.]+ms$"},
+    {"lists", publish_from_four_threads, VERIFIED("4m GCStress=64k -PretenureSites"),
+     .needs = NURSERIES},
+    {"lists, no aging", publish_from_four_threads, VERIFIED("4m GCStress=64k -PrivateAging"),
+     .needs = NURSERIES},
+    {"lists, concurrent", publish_from_four_threads,
+     VERIFIED("4m GCStress=64k -PretenureSites PublicHeap=concurrent GCDelaySeed=1"),
+     .needs = NURSERIES},
+    {"lists, minimal", publish_from_four_threads,
+     VERIFIED("4m GCStress=64k -PrivateAging PublicHeap=minimal"), .needs = NURSERIES},
+    {"verifier, private in a public slot", publish_without_a_barrier, VERIFIED("16m"), NURSERIES,
+     .fails = true, .output = "offset 12 of the pair .* missed its barrier"},
+    {"verifier, private in a global root", root_without_a_barrier, VERIFIED("16m"), NURSERIES,
+     .fails = true, .output = "that is private, and the root is global"},
     {"traversal orders", record_every_order, "InitialHeapSize=32m", .needs = MARK_SWEEP},
     {"replay tracing", mark_exactly,
      VERIFIED("32m InitialHeapSize=32m +ReplayTracing MarkState=header"), MARK_SWEEP,
@@ -183,6 +196,14 @@ static const char *const refusals[][2] = {
     {"GC=otf CardSize=8k", "power of two from 16 to 4096"},
     {"GC=otf -Generational NewSize=1m", "no use for -Xmn"},
     {"GC=otf Layout=bidirectional", "cannot use -XX:Layout=bidirectional"},
+    {"PublicHeap=minimal", "PublicHeap needs -XX:GC=tgc"},
+    {"GC=tgc PublicHeap=minimum", "did you mean -XX:PublicHeap=minimal"},
+    {"GC=tgc PrivateNurserySize=1k", "a size from 4k to 128m, or dynamic"},
+    {"GC=tgc PrivateNurserySize=dinamic", "a size from 4k to 128m, or dynamic"},
+    {"GC=tgc PreemptiveCollections=100", "below 100"},
+    {"GC=tgc -CompactImmutable", "needs -XX:PublicHeap"},
+    {"GC=tgc NewSize=1m", "use -XX:PrivateNurserySize"},
+    {"GC=tgc MarkOrder=edge", "marks in one way"},
     {"GC=ms Sweep=concurrently", "takes one of: lazy eager"},
     {"GC=ms PrefetchDistance=65", "between 0 and 64"},
 };
@@ -193,7 +214,8 @@ static bool applies(const struct test *test) {
     if (test->needs == ON_THE_FLY) return strcmp(gc.name, "otf") == 0;
     if (test->needs == PS) return strcmp(gc.name, "ps") == 0;
     if (test->needs == NAPS) return strcmp(gc.name, "naps") == 0;
-    if (test->needs == BARRIER) return gc.barrier != GC_BARRIER_NONE;
+    if (test->needs == NURSERIES) return gc.nurseries.end;
+    if (test->needs == BARRIER) return gc.barrier != GC_BARRIER_NONE && !gc.nurseries.end;
     return test->needs == NOTHING || collects == (test->needs == COLLECTION);
 }
 
@@ -355,6 +377,7 @@ static void add_collector(const char *collector, const char *filter) {
         struct test probe = {.flags = "", .needs = test->needs};
         bool wanted = run_forked(&probe, collector, output, sizeof output);
         wanted &= !strstr(test->flags, "bidirectional") || takes_bidirectional(collector);
+        wanted &= strcmp(collector, "tgc") != 0 || !matches("NewSize|MarkOrder", test->flags);
         CHECK(!*output, "cannot start %s: %s", collector, output);
         if (wanted) CU_add_test(suite, test->name, run_current_test);
     }
@@ -366,6 +389,7 @@ int main(int argc, char **argv) {
     if (CU_initialize_registry() != CUE_SUCCESS) return EXIT_FAILURE;
     CU_pSuite common = CU_add_suite("common", NULL, NULL);
     CU_add_test(common, "layout", test_layout);
+    CU_add_test(common, "search for a nursery's size", test_search);
     CU_add_test(common, "refusals", test_refusals);
     const char *filter = argc > 1 ? argv[1] : "";
     if (strstr("designs", filter)) CU_add_test(common, "designs", test_designs);

@@ -41,6 +41,10 @@ scenario_fn allocate_on_own_node, spill_to_other_nodes, move_between_nodes, keep
     send_between_nodes;
 void forbid_memory_policies(void);
 
+/* nurseries.c */
+scenario_fn publish_from_four_threads, publish_without_a_barrier, root_without_a_barrier;
+void test_search(void); /* an ordinary CUnit test */
+
 /* pinning.c */
 scenario_fn mutate_across_nodes_with_pins, pin_among_allocators, allocate_while_pinned;
 

@@ -156,6 +156,14 @@ static void visit_thread_roots(struct gc_mutator *m, struct gc_visitor *visitor)
         gc_visit_root(visitor, &((struct toy_thread *)m)->roots[i]);
 }
 
+static size_t visit_private_roots(struct gc_mutator *m, struct gc_visitor *visitor,
+                                  UNUSED bool watermarks) {
+    for (struct object **root = ((struct toy_thread *)m)->roots, **end = root + TOY_ROOTS;
+         root < end; root++)
+        if ((uintptr_t)*root < gc.nurseries.end) gc_visit_root(visitor, root);
+    return 0;
+}
+
 static void visit_global_roots(struct gc_visitor *visitor, unsigned part, unsigned parts) {
     for (size_t i = part; i < TOY_GLOBALS; i += parts) gc_visit_root(visitor, &toy_globals[i]);
     if (part == 0) gc_visit_root(visitor, &toy_pending);
@@ -201,6 +209,7 @@ static const struct gc_type *instance_type(int32_t first, uint32_t slots) {
 
 static void install_types(void) {
     pair = instance_type(8, 2);
+    ((struct gc_type *)pair)->first_site = gc_first_site(0);
     wide = instance_type(16, TOY_WIDE_SLOTS);
     refs = install((struct gc_type){.kind = GC_REF_ARRAY, .element_shift = 2});
     bytes = install((struct gc_type){.kind = GC_PRIMITIVE_ARRAY});
@@ -224,6 +233,7 @@ char *toy_init(const char *flags) {
         .block = block,
         .unblock = unblock,
         .visit_thread_roots = visit_thread_roots,
+        .visit_private_roots = visit_private_roots,
         .visit_global_roots = visit_global_roots,
         .visit_weak_roots = visit_weak_roots,
         .swap_pending_references = swap_pending_references,
@@ -291,6 +301,13 @@ static struct object *new_array(struct toy_thread *t, const struct gc_type *type
 }
 
 struct object *toy_new_pair(struct toy_thread *t) { return allocate(t, pair, pair->size); }
+struct object *toy_new_private_pair(struct toy_thread *t) {
+    toy_poll(t);
+    struct object *object = gc.nurseries.try_allocate(&t->mutator, pair->size, pair->first_site);
+    if (!object) object = gc.nurseries.allocate_slow(&t->mutator, pair->size, pair->first_site);
+    if (object) object->type = (uint32_t)(uintptr_t)pair;
+    return object;
+}
 struct object *toy_new_wide(struct toy_thread *t) { return allocate(t, wide, wide->size); }
 struct object *toy_new_patterned(struct toy_thread *t, unsigned pattern) {
     return allocate(t, patterns[pattern], patterns[pattern]->size);
@@ -353,6 +370,13 @@ struct object *toy_get(const struct object *object, size_t index) {
 
 void toy_set(struct toy_thread *t, struct object *holder, size_t index, struct object *value) {
     store(t, holder, toy_slot(holder, index), value);
+}
+
+void toy_set_rooted(struct toy_thread *t, size_t holder, size_t index, size_t value) {
+    struct object **roots = t->roots;
+    while (!gc.fast.try_store(&t->mutator, roots[holder], toy_slot(roots[holder], index),
+                              roots[value]))
+        gc_store_slow(&t->mutator, roots[holder], roots[value]);
 }
 
 struct object *toy_referent(struct toy_thread *t, const struct object *reference) {

@@ -45,7 +45,8 @@ struct object *toy_new_self_described(struct toy_thread *t, unsigned shape);
 struct object *toy_new_refs(struct toy_thread *t, size_t length);
 struct object *toy_new_bytes(struct toy_thread *t, size_t length);
 struct object *toy_new_reference(struct toy_thread *t, enum gc_kind kind, struct object **referent);
-void toy_churn(struct toy_thread *t, size_t bytes); /* allocates garbage */
+struct object *toy_new_private_pair(struct toy_thread *t); /* all the others are public */
+void toy_churn(struct toy_thread *t, size_t bytes);        /* allocates garbage */
 
 /* An object's ordinary slots, by number. A reference's are these. */
 enum { TOY_NEXT, TOY_DISCOVERED, TOY_ATTACHMENT };
@@ -53,6 +54,7 @@ size_t toy_slot_count(const struct object *object);
 struct ref_slot *toy_slot(const struct object *object, size_t index);
 struct object *toy_get(const struct object *object, size_t index);
 void toy_set(struct toy_thread *t, struct object *holder, size_t index, struct object *value);
+void toy_set_rooted(struct toy_thread *t, size_t holder, size_t index, size_t value); /* may move */
 struct object *toy_referent(struct toy_thread *t, const struct object *reference);
 
 /* A tag lives in the VM's part of the status, as a hash does. */

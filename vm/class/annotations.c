@@ -45,6 +45,16 @@ static void skip_value(struct bytes *rest, unsigned nesting) {
         for (; first > 0 && rest->length; first--) skip_value(rest, nesting + 1);
 }
 
+bool annotations_include(const struct class *k, struct bytes annotations, const char *descriptor) {
+    for (unsigned n = next(&annotations, 2); n > 0; n--) {
+        unsigned type = next(&annotations, 2);
+        if (!pool_has(k, type, CONSTANT_UTF8)) break;
+        if (text_is(pool_text(k, type), descriptor)) return true;
+        skip_pairs(&annotations, 0);
+    }
+    return false;
+}
+
 unsigned annotations_flags(const struct class *k, struct bytes annotations, bool of_field) {
     unsigned flags = 0;
     for (unsigned n = next(&annotations, 2); n > 0; n--) {

@@ -58,6 +58,8 @@ static void lay_out(struct class *k) {
 }
 
 struct class *class_place(struct class *draft, size_t file_length) {
+    if (draft->type.kind < GC_SELF_DESCRIBED) /* mirrors and references are shared from birth */
+        draft->type.first_site = gc_first_site(draft->name->hash);
     uintptr_t residue = (uintptr_t)gc_type_prepare(&draft->type) << GC_PATTERN_SHIFT;
     size_t size = sizeof *draft + draft->vtable_length * sizeof *draft->vtable;
     char *block = unit_allocate(draft->unit, size + GC_TYPE_ALIGNMENT - OBJECT_ALIGNMENT);
@@ -109,7 +111,8 @@ static bool read_draft(struct thread *t, struct class_file *file, const struct b
 
 /* Steps 4 and 5. Returns the class that has the name from now on. */
 static struct class *publish(struct thread *t, struct class *k, const struct definition *d) {
-    if (!mirror_create(t, k, d->protection_domain, d->class_data)) return NULL;
+    if (!immutable_check(t, k) || !mirror_create(t, k, d->protection_domain, d->class_data))
+        return NULL;
     hierarchy_join(k);
     if (compiler.class_defined) compiler.class_defined(t, k);
     struct class *winner = d->hidden ? k : constraints_record(t, k->loader, k);

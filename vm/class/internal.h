@@ -119,6 +119,7 @@ struct method *itable_select_default(struct class *k, struct method *resolved);
 /* Copies a draft to its final address, and builds its tables. */
 struct class *class_place(struct class *draft, size_t file_length);
 
+bool immutable_check(struct thread *t, struct class *k); /* and sets type.immutable */
 void hierarchy_set_display(struct class *k);
 void hierarchy_join(struct class *k);
 

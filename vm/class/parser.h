@@ -70,6 +70,8 @@ void parse_field_attributes(struct parser *p, struct field *f);
 void parse_method_attributes(struct parser *p, struct method *m);
 void parse_class_attributes(struct parser *p);
 
+bool annotations_include(const struct class *k, struct bytes annotations, const char *descriptor);
+
 /* annotations.c. The FIELD_ or METHOD_ flags that a RuntimeVisibleAnnotations attribute gives. */
 unsigned annotations_flags(const struct class *k, struct bytes annotations, bool of_field);
 

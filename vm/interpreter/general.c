@@ -78,6 +78,7 @@ static union slot *allocate(struct thread *t, struct frame *f, const struct inst
                           ? core.primitive[in->operand]
                           : pool_resolve_class(t, f->method->holder, in->operand);
     if (!k) return top;
+    t->site_tag = heap_site_tag(f->method, in->bci);
     if (in->opcode == OP_NEW) return push(top, TYPE_REF, ref_value(heap_new(t, k)));
     if (in->opcode != OP_MULTIANEWARRAY)
         return push(top - 1, TYPE_REF, ref_value(heap_new_array_of(t, k, top[-1].i)));

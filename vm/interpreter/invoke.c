@@ -189,6 +189,8 @@ static STEP(push_frame) {
     t->frame = f = frame_after(locals, body->max_locals);
     f->previous = caller;
     f->kind = FRAME_INTERPRETED;
+    f->call_length = 0;
+    f->watermark = 0;
     f->method = m;
     f->locals = locals;
     pc = body->quickened;

@@ -144,14 +144,20 @@ INSTRUCTION(ARRAYLENGTH) {
 
 /* ---- Allocation ---- */
 
+static inline uint8_t site_tag(const struct frame *f, const uint8_t *pc) {
+    if (!gc.nurseries.end) return 0;
+    return heap_site_tag(f->method, (uint32_t)(pc - f->method->body->quickened));
+}
+
 INSTRUCTION(NEW_INITIALIZED) {
-    sp->ref = heap_try_new(t, operand(pc, context)->class);
+    sp->ref = heap_try_new_at(t, operand(pc, context)->class, site_tag(f, pc));
     if (unlikely(!sp->ref)) GO_TO(interpret_slowly);
     NEXT(3, 1);
 }
 
 INSTRUCTION(NEWARRAY) {
-    struct object *array = heap_try_new_array(t, core.primitive_array[pc[1]], sp[-1].i);
+    struct object *array =
+        heap_try_new_array_at(t, core.primitive_array[pc[1]], sp[-1].i, site_tag(f, pc));
     if (unlikely(!array)) GO_TO(interpret_slowly);
     sp[-1].ref = array;
     NEXT(2, 0);
@@ -160,7 +166,7 @@ INSTRUCTION(NEWARRAY) {
 INSTRUCTION(ANEWARRAY) {
     const struct class *component = operand(pc, context)->class;
     const struct class *k = component ? component->array : NULL;
-    struct object *array = k ? heap_try_new_array(t, k, sp[-1].i) : NULL;
+    struct object *array = k ? heap_try_new_array_at(t, k, sp[-1].i, site_tag(f, pc)) : NULL;
     if (unlikely(!array)) GO_TO(interpret_slowly);
     sp[-1].ref = array;
     NEXT(3, 0);

@@ -2,6 +2,7 @@
 #include "base/os.h"
 #include "vm/class/unit.h"
 #include "vm/compiler.h"
+#include "vm/runtime/frame.h"
 #include "vm/runtime/heap.h"
 #include "vm/runtime/internal.h"
 #include "vm/runtime/roots.h"
@@ -88,6 +89,20 @@ static void visit_thread_roots(struct gc_mutator *m, struct gc_visitor *visitor)
     frames_visit_roots(t, visitor);
 }
 
+static size_t visit_private_roots(struct gc_mutator *m, struct gc_visitor *visitor,
+                                  bool watermarks) {
+    return watermarks_visit_private_roots(thread_of_mutator(m), visitor, watermarks);
+}
+
+static void name_place(struct gc_mutator *m, char *name, size_t size) {
+    struct cursor c;
+    if (!cursor_first(&c, thread_of_mutator(m))) {
+        snprintf(name, size, "the VM");
+        return;
+    }
+    snprintf(name, size, "%s.%s @%u", c.method->holder->name->text, c.method->name->text, c.bci);
+}
+
 static void visit_global_roots(struct gc_visitor *visitor, unsigned part, unsigned parts) {
     if (part == 0) gc_visit_root(visitor, &pending);
     if (part == parts - 1) units_visit_roots(visitor);
@@ -111,6 +126,8 @@ char *runtime_init(void) {
         .block = block,
         .unblock = unblock,
         .visit_thread_roots = visit_thread_roots,
+        .visit_private_roots = visit_private_roots,
+        .name_place = name_place,
         .visit_global_roots = visit_global_roots,
         .visit_weak_roots = visit_weak_roots,
         .swap_pending_references = swap_pending_references,

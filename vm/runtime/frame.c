@@ -12,6 +12,7 @@ static struct swapped_return *find_swap(const struct thread *t, void *const *lin
 }
 
 static void swap_return(struct thread *t, void **link, void *stub) {
+    if (link[1] == watermark_stub) watermarks_remove_through(t, link);
     if (!find_swap(t, link)) vector_push(&t->swapped, (struct swapped_return){link + 1, link[1]});
     link[1] = stub;
 }
@@ -47,8 +48,9 @@ static bool enter_compiled(struct cursor *c, void **link) {
     if (link[1] == stub_enter_return) return false;
     if (!find_site(link[1], &c->code, &c->site)) {
         const struct swapped_return *swap = find_swap(c->thread, link);
-        CHECK(swap && find_site(swap->original, &c->code, &c->site),
-              "no stack map at return address %p", link[1]);
+        void *original = swap ? swap->original : watermark_original(c->thread, link);
+        CHECK(find_site(original, &c->code, &c->site), "no stack map at return address %p",
+              link[1]);
     }
     c->link = link;
     return enter_scope(c, (int32_t)c->site->scope);
@@ -87,31 +89,34 @@ bool cursor_next(struct cursor *c) {
 
 /* ---- Roots ---- */
 
-static void visit_arguments(const struct frame *f, struct gc_visitor *visitor) {
+typedef void root_fn(void *context, struct object **root);
+
+ALWAYS_INLINE void each_argument(const struct frame *f, root_fn *take, void *context) {
     const struct signature *signature = f->method->signature;
     union slot *slot = f->locals;
-    if (!method_is_static(f->method)) gc_visit_root(visitor, &slot++->ref);
+    if (!method_is_static(f->method)) take(context, &slot++->ref);
     for (unsigned i = 0; i < signature->count; slot += type_slots(signature->parameters[i++]))
-        if (signature->parameters[i] == TYPE_REF) gc_visit_root(visitor, &slot->ref);
+        if (signature->parameters[i] == TYPE_REF) take(context, &slot->ref);
 }
 
-static void visit_slots(union slot *slots, const uint8_t *kinds, size_t count,
-                        struct gc_visitor *visitor) {
+ALWAYS_INLINE void each_slot(union slot *slots, const uint8_t *kinds, size_t count, root_fn *take,
+                             void *context) {
     for (size_t i = 0; i < count; i++)
-        if (kinds[i] == KIND_REF) gc_visit_root(visitor, &slots[i].ref);
+        if (kinds[i] == KIND_REF) take(context, &slots[i].ref);
 }
 
 /* The arguments of a call in progress lie at and above sp, and are the callee's to visit. */
-static void visit_interpreted(const struct frame *f, uint32_t bci, struct gc_visitor *visitor) {
+ALWAYS_INLINE void each_interpreted(const struct frame *f, uint32_t bci, root_fn *take,
+                                    void *context) {
     const struct body *body = f->method->body;
     uint8_t few[512];
     size_t slots = body->max_locals + body->max_stack;
     uint8_t *kinds = slots <= sizeof few ? few : xmalloc(slots);
     size_t depth = flow_kinds_at(f->method, bci, kinds);
     depth = MIN(depth, (size_t)(f->sp - frame_operands(f)));
-    visit_slots(f->locals, kinds, body->max_locals, visitor);
-    visit_slots(frame_operands(f), kinds + body->max_locals, depth, visitor);
-    if (f->method->access & ACC_SYNCHRONIZED) gc_visit_root(visitor, frame_lock(f));
+    each_slot(f->locals, kinds, body->max_locals, take, context);
+    each_slot(frame_operands(f), kinds + body->max_locals, depth, take, context);
+    if (f->method->access & ACC_SYNCHRONIZED) take(context, frame_lock(f));
     if (kinds != few) free(kinds);
 }
 
@@ -121,21 +126,31 @@ static void add_bases(char *rbp, const int32_t *derived, intptr_t sign) {
         *(intptr_t *)(rbp + pair[1]) += sign * *(intptr_t *)(rbp + pair[0]);
 }
 
-static void visit_compiled(char *rbp, const int32_t *map, struct gc_visitor *visitor) {
+ALWAYS_INLINE void each_compiled(char *rbp, const int32_t *map, root_fn *take, void *context) {
     const int32_t *derived = map + 1 + *map;
     add_bases(rbp, derived, -1);
     for (const int32_t *slot = map + 1; slot < derived; slot++)
-        gc_visit_root(visitor, (struct object **)(rbp + *slot));
+        take(context, (struct object **)(rbp + *slot));
     add_bases(rbp, derived, 1);
 }
 
-void cursor_visit_roots(const struct cursor *c, struct gc_visitor *visitor) {
+ALWAYS_INLINE void each_root(const struct cursor *c, root_fn *take, void *context) {
     if (c->code)
-        visit_compiled(c->link[0], c->code->maps + c->site->map, visitor);
+        each_compiled(c->link[0], c->code->maps + c->site->map, take, context);
     else if (c->frame->kind == FRAME_NATIVE)
-        visit_arguments(c->frame, visitor);
+        each_argument(c->frame, take, context);
     else
-        visit_interpreted(c->frame, c->bci, visitor);
+        each_interpreted(c->frame, c->bci, take, context);
+}
+
+void cursor_each_root(const struct cursor *c, root_fn *take, void *context) {
+    each_root(c, take, context);
+}
+
+ALWAYS_INLINE void visit_root(void *visitor, struct object **root) { gc_visit_root(visitor, root); }
+
+void cursor_visit_roots(const struct cursor *c, struct gc_visitor *visitor) {
+    each_root(c, visit_root, visitor);
 }
 
 static void reach_classes(const struct cursor *c) {
@@ -158,6 +173,7 @@ struct landing frame_unwind(struct thread *t, void **link) {
     for (;; link = (void **)link[0]) {
         const struct code *code;
         const struct site *site;
+        if (link[1] == watermark_stub) watermarks_remove_through(t, link);
         if (!find_site(link[1], &code, &site)) {
             CHECK(link[1] == stub_enter_return || find_swap(t, link),
                   "an exception reached %p, which is no call site", link[1]);

@@ -23,8 +23,9 @@ enum frame_kind {
 
 struct frame {
     struct frame *previous;
-    uint32_t kind;       /* an enum frame_kind */
+    uint8_t kind;        /* an enum frame_kind */
     uint8_t call_length; /* of the invoke instruction at pc, while it is in progress */
+    uint32_t watermark;  /* 0 in a new record; see watermarks.c */
     union {
         void **link; /* FRAME_EXIT: where a saved rbp and a return address lead to compiled code */
         struct method *method;
@@ -69,6 +70,10 @@ bool cursor_next_frame(struct cursor *c); /* skips the rest of a compiled frame'
 
 void cursor_visit_roots(const struct cursor *c,
                         struct gc_visitor *visitor); /* of its whole frame */
+
+/* Gives `take` the address of each of the frame's roots, null or not. */
+void cursor_each_root(const struct cursor *c, void (*take)(void *context, struct object **root),
+                      void *context);
 
 /* Makes a compiled frame resume at `stub` in place of its site; also when an exception reaches it,
  * which is then pending. The stub first calls frame_restore_return(), which undoes the swap. */

@@ -40,7 +40,15 @@ static struct object *allocate_slowly(struct thread *t, size_t size) {
     return object;
 }
 
+static struct object *allocate_at_site(struct thread *t, const struct class *k, size_t size) {
+    uint8_t tag = t->site_tag;
+    struct object *object = gc.nurseries.allocate_slow(&t->mutator, size, k->type.first_site + tag);
+    if (object) atomic_init(&object->status, tag);
+    return object;
+}
+
 uint64_t heap_allocated_by(const struct thread *t) {
+    if (gc.nurseries.end) return gc.nurseries.allocated_by(&t->mutator);
     uint64_t bytes = t->granted;
     struct gc_bump bump;
     for (size_t size = MAX(gc.any_size_bump_limit, OBJECT_ALIGNMENT); gc.bump_for_size(size, &bump);
@@ -51,8 +59,10 @@ uint64_t heap_allocated_by(const struct thread *t) {
 
 handle heap_new_sized(struct thread *t, struct class *k, size_t size, size_t prefix) {
     heap_may_move(t);
-    struct object *object = gc.fast.try_allocate(&t->mutator, size);
-    if (!object) object = allocate_slowly(t, size);
+    struct object *object = heap_try_take(t, k, size, t->site_tag);
+    if (!object)
+        object = gc.nurseries.end ? allocate_at_site(t, k, size) : allocate_slowly(t, size);
+    t->site_tag = 0;
     if (!object) {
         library.throw_out_of_memory(t, "Java heap space");
         return NULL;
@@ -121,12 +131,22 @@ bool heap_refers_to(struct thread *t, const struct object *reference, const stru
 
 void heap_store(struct thread *t, handle object, ptrdiff_t offset, handle value) {
     heap_may_move(t);
+    heap_store_at_once(t, object, offset, value);
+}
+
+void heap_store_at_once(struct thread *t, handle object, ptrdiff_t offset, handle value) {
     while (!heap_try_store(t, *object, offset, deref(value)))
         gc_store_slow(&t->mutator, *object, deref(value));
 }
 
 handle heap_swap(struct thread *t, handle object, ptrdiff_t offset, handle expected, handle value) {
-    for (heap_may_move(t);; gc_store_slow(&t->mutator, *object, deref(value))) {
+    heap_may_move(t);
+    return heap_swap_at_once(t, object, offset, expected, value);
+}
+
+handle heap_swap_at_once(struct thread *t, handle object, ptrdiff_t offset, handle expected,
+                         handle value) {
+    for (;; gc_store_slow(&t->mutator, *object, deref(value))) {
         struct object *found = deref(expected);
         if (gc.fast.try_swap(&t->mutator, *object, object_field(*object, offset), &found,
                              deref(value)))

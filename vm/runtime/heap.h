@@ -51,8 +51,11 @@ handle heap_load_weak(struct thread *t, handle object, ptrdiff_t offset);
 bool heap_refers_to(struct thread *t, const struct object *reference, const struct object *object);
 
 /* These may move objects, but never throw. heap_swap() is a compare-and-swap that returns what the
- * field held. */
+ * field held. Those that act at once answer no handshake, even in the checked build. */
 void heap_store(struct thread *t, handle object, ptrdiff_t offset, handle value);
+void heap_store_at_once(struct thread *t, handle object, ptrdiff_t offset, handle value);
+handle heap_swap_at_once(struct thread *t, handle object, ptrdiff_t offset, handle expected,
+                         handle value);
 handle heap_swap(struct thread *t, handle object, ptrdiff_t offset, handle expected, handle value);
 
 /* A field or element of any type, by offset. */
@@ -71,18 +74,42 @@ static inline struct object *heap_stamp(struct object *memory, const struct clas
     return memory;
 }
 
-static inline struct object *heap_try_new(struct thread *t, const struct class *k) {
-    struct object *memory = gc.fast.try_allocate(&t->mutator, k->type.size);
+/* Tells an instruction that allocates from the others of its type (gc.h), alike in every tier and
+ * every run. Code that goes on to a slow path leaves it in thread.site_tag. The VM's own have 0. */
+static inline uint8_t heap_site_tag(const struct method *m, uint32_t bci) {
+    return gc_site_tag(m->holder->name->hash + m->name->hash + m->descriptor->hash + bci);
+}
+
+static inline struct object *heap_try_take(struct thread *t, const struct class *k, size_t size,
+                                           uint8_t tag) {
+    if (!gc.nurseries.end) return gc.fast.try_allocate(&t->mutator, size);
+    struct object *memory = gc.nurseries.try_allocate(&t->mutator, size, k->type.first_site + tag);
+    if (memory) atomic_init(&memory->status, tag);
+    return memory;
+}
+
+static inline struct object *heap_try_new_at(struct thread *t, const struct class *k, uint8_t tag) {
+    struct object *memory = heap_try_take(t, k, k->type.size, tag);
     return memory ? heap_stamp(object_field(memory, k->type.prefix), k) : NULL;
+}
+
+static inline struct object *heap_try_new_array_at(struct thread *t,
+                                                   const struct class *array_class, int32_t length,
+                                                   uint8_t tag) {
+    if (length < 0) return NULL;
+    size_t size = array_size(array_class->type.element_shift, (size_t)length);
+    struct object *array = heap_try_take(t, array_class, size, tag);
+    if (array) *(int32_t *)object_field(array, ARRAY_LENGTH_OFFSET) = length;
+    return heap_stamp(array, array_class);
+}
+
+static inline struct object *heap_try_new(struct thread *t, const struct class *k) {
+    return heap_try_new_at(t, k, 0);
 }
 
 static inline struct object *heap_try_new_array(struct thread *t, const struct class *array_class,
                                                 int32_t length) {
-    if (length < 0) return NULL;
-    size_t size = array_size(array_class->type.element_shift, (size_t)length);
-    struct object *array = gc.fast.try_allocate(&t->mutator, size);
-    if (array) *(int32_t *)object_field(array, ARRAY_LENGTH_OFFSET) = length;
-    return heap_stamp(array, array_class);
+    return heap_try_new_array_at(t, array_class, length, 0);
 }
 
 static inline bool heap_try_store(struct thread *t, struct object *object, ptrdiff_t offset,

@@ -30,6 +30,13 @@ void thread_wake(struct thread *target);
 /* Waits until *done, an interrupt or the deadline. Whoever sets *done then calls thread_wake(). */
 void thread_await(struct thread *t, const _Atomic bool *done, int64_t deadline);
 
+/* ---- watermarks.c. `link` is as in struct cursor. ---- */
+
+size_t watermarks_visit_private_roots(struct thread *t, struct gc_visitor *visitor, bool use_marks);
+void watermark_stub(void); /* the return address of a compiled frame that has a watermark */
+void *watermark_original(const struct thread *t, void *const *link);
+void watermarks_remove_through(struct thread *t, void *const *link); /* and all newer ones */
+
 /* ---- The rest ---- */
 
 void frames_visit_roots(struct thread *t, struct gc_visitor *visitor);

@@ -14,6 +14,18 @@ struct swapped_return {
     void *original;
 };
 
+/* See watermarks.c. Frames are numbered from the oldest, which is 0. */
+struct watermark {
+    void *original; /* first, for the stub */
+    void **slot;
+    size_t unchanged; /* the frames below this number have not run since it was set */
+};
+
+struct kept_root {
+    struct object **root;
+    size_t frame;
+};
+
 /* How often and how long a thread has waited. Only it writes this, while it is running. */
 struct thread_waits {
     struct tally {
@@ -52,6 +64,9 @@ struct thread {
     _Atomic uint32_t permit, wakeups;  /* futexes: see parking.c */
     _Atomic uint32_t may_start;        /* a futex: see thread_start() */
     VECTOR(struct swapped_return) swapped;
+    VECTOR(struct watermark) watermarks; /* in compiled frames, from the oldest */
+    VECTOR(struct kept_root) kept_roots; /* the private ones beneath a watermark, likewise */
+    uint8_t site_tag; /* for its next allocation by heap.c; see heap_site_tag() */
     struct thread_waits waits;
     uint64_t granted;           /* bytes of buffers and objects: see heap_allocated_by() */
     void *jni_frames;           /* vm/jni/'s own */

@@ -8,6 +8,7 @@
 #include "jit/llvm/emit/backend.h"
 #include "jit/replay/advice.h"
 #include "vm/library.h"
+#include "vm/runtime/heap.h"
 
 #include <cpuid.h>
 #include <elf.h>
@@ -143,6 +144,10 @@ static void put_detail(struct description *d, const struct node *n) {
 /* What the emitter looks up, beyond the node itself. */
 static void put_lookups(struct description *d, const struct node *n) {
     if (n->op == IR_NEW) PUT(d, n->ref.class->type.size, n->ref.class->type.prefix);
+    if ((n->op == IR_NEW || n->op == IR_NEW_ARRAY) && gc.nurseries.end) {
+        const struct class *k = constant_address(n->in[0]);
+        PUT(d, k ? k->type.first_site : 0, heap_site_tag(n->place->method, n->place->bci));
+    }
     if (n->op == IR_MIRRORED) PUT(d, library.mirror_class);
     if (n->op == IR_SUBTYPE && constant_address(n->in[1]))
         put_supertype(d, constant_address(n->in[1]));

@@ -104,6 +104,8 @@ char *backend_settings(void) {
 static bool is_wanted(LLVMValueRef function) {
     size_t length;
     const char *name = llvm.GetValueName2(function, &length);
+    if (gc.barrier == GC_BARRIER_CALL && (strstr(name, "_try_store") || strstr(name, "_try_swap")))
+        return false;
     return !strstr(name, "_try_copy") && !strstr(name, "_try_store_root");
 }
 

@@ -1,5 +1,6 @@
 /* Objects: their fields, elements and locks. Allocation and each store of a reference call the
  * collector's fast paths, which are inlined from its bitcode before anything else is done. */
+#include "vm/runtime/heap.h"
 #include "jit/llvm/emit/emit.h"
 #include "jit/llvm/run/stubs.h"
 #include "vm/library.h"
@@ -42,11 +43,37 @@ static LLVMValueRef size_to_allocate(struct emitter *e, const struct node *n, LL
     return llvm.BuildAnd(e->b, bytes, int64(e, -OBJECT_ALIGNMENT), "");
 }
 
+/* Under a collector with private objects, each allocation names its site. */
+static struct fork take_at_site(struct emitter *e, const struct node *n, LLVMValueRef size,
+                                LLVMValueRef *memory) {
+    uint8_t tag = heap_site_tag(n->place->method, n->place->bci);
+    const struct class *k = constant_address(n->in[0]);
+    LLVMValueRef first =
+        k ? int32(e, k->type.first_site)
+          : load_int(e, value_of(e, n->in[0]), offsetof(struct class, type.first_site));
+    LLVMValueRef site = llvm.BuildBinOp(e->b, LLVMAdd, first, int32(e, tag), "");
+    *memory = fast_path(e, "try_allocate_at", COUNTED(size, site));
+    struct fork fork = fork_begin(e, llvm.BuildIsNotNull(e->b, *memory, ""));
+    llvm.PositionBuilderAtEnd(e->b, fork.slow);
+    llvm.BuildStore(e->b, llvm.ConstInt(e->s.i8, tag, false),
+                    in_thread(e, offsetof(struct thread, site_tag)));
+    llvm.PositionBuilderAtEnd(e->b, fork.fast);
+    llvm.BuildStore(e->b, int32(e, tag), offset_by(e, *memory, OBJECT_STATUS_OFFSET));
+    return fork;
+}
+
+static struct fork take(struct emitter *e, const struct node *n, LLVMValueRef size,
+                        LLVMValueRef *memory) {
+    if (gc.nurseries.end) return take_at_site(e, n, size, memory);
+    *memory = fast_path(e, "try_allocate", &size, 1);
+    return fork_begin(e, llvm.BuildIsNotNull(e->b, *memory, ""));
+}
+
 static LLVMValueRef allocate(struct emitter *e, const struct node *n) {
     LLVMValueRef class = value_of(e, n->in[0]),
                  length = n->op == IR_NEW ? NULL : value_of(e, n->in[1]);
-    LLVMValueRef memory = fast_path(e, "try_allocate", COUNTED(size_to_allocate(e, n, length)));
-    struct fork fork = fork_begin(e, llvm.BuildIsNotNull(e->b, memory, ""));
+    LLVMValueRef memory;
+    struct fork fork = take(e, n, size_to_allocate(e, n, length), &memory);
     if (!length) memory = offset_by(e, memory, n->ref.class->type.prefix);
     llvm.BuildStore(e->b, class, memory);
     if (length) llvm.BuildStore(e->b, length, offset_by(e, memory, ARRAY_LENGTH_OFFSET));
@@ -57,7 +84,19 @@ static LLVMValueRef allocate(struct emitter *e, const struct node *n) {
     return object;
 }
 
-/* Only a barrier that the collector does not describe can fail. The bitcode may also have
+static LLVMValueRef offset_on_slow_path(struct emitter *e, const struct node *n,
+                                        const struct fork *fork) {
+    if (n->op != IR_STORE) return value_of(e, n->in[1]);
+    if (n->field) return int64(e, n->value);
+    llvm.PositionBuilderAtEnd(e->b, fork->slow);
+    LLVMValueRef bytes = llvm.BuildBinOp(e->b, LLVMShl, as_word(e, value_of(e, n->in[1])),
+                                         int64(e, type_shift(TYPE_REF)), "");
+    LLVMValueRef offset = llvm.BuildBinOp(e->b, LLVMAdd, bytes, int64(e, n->value), "");
+    llvm.PositionBuilderAtEnd(e->b, fork->fast);
+    return offset;
+}
+
+/* Where a barrier can fail, only its plain case is inlined. The bitcode may also have
  * `initialize`, a cheaper store into an object that was allocated since the last safepoint. */
 static void store_reference(struct emitter *e, const struct node *n, LLVMValueRef holder,
                             LLVMValueRef slot, LLVMValueRef value) {
@@ -68,19 +107,26 @@ static void store_reference(struct emitter *e, const struct node *n, LLVMValueRe
         fast_path(e, "initialize", COUNTED(slot, value));
         return;
     }
-    LLVMValueRef done = fast_path(e, "try_store", COUNTED(holder, slot, value));
-    if (!node_is_safepoint(n)) return;
-    LLVMValueRef offset = llvm.BuildPtrDiff2(e->b, e->s.i8, slot, holder, "");
-    struct fork fork = fork_begin(e, done);
+    if (!node_is_safepoint(n)) {
+        fast_path(e, "try_store", COUNTED(holder, slot, value));
+        return;
+    }
+    struct fork fork = fork_begin(e, fast_path(e, "try_plain_store", COUNTED(holder, slot, value)));
+    LLVMValueRef offset = offset_on_slow_path(e, n, &fork);
     emit_slow_path(e, n, &fork, NULL, optimizer_store_stub, COUNTED(holder, offset, value));
 }
 
-static LLVMValueRef swap_reference(struct emitter *e, LLVMValueRef holder, LLVMValueRef slot,
+static LLVMValueRef swap_reference(struct emitter *e, const struct node *n, LLVMValueRef slot,
                                    LLVMValueRef expected, LLVMValueRef value) {
-    LLVMValueRef cell = new_cell(e, e->s.pointer);
+    LLVMValueRef holder = value_of(e, n->in[0]), cell = new_cell(e, e->s.pointer);
     llvm.BuildStore(e->b, as_pointer(e, expected), cell);
-    fast_path(e, "try_swap", COUNTED(holder, slot, cell, value));
-    return as_reference(e, load(e, e->s.pointer, cell));
+    LLVMValueRef done = fast_path(e, node_is_safepoint(n) ? "try_plain_swap" : "try_swap",
+                                  COUNTED(holder, slot, cell, value));
+    LLVMValueRef found = as_reference(e, load(e, e->s.pointer, cell));
+    if (!node_is_safepoint(n)) return found;
+    struct fork fork = fork_begin(e, done);
+    return emit_slow_path(e, n, &fork, found, optimizer_swap_stub,
+                          COUNTED(holder, value_of(e, n->in[1]), expected, value));
 }
 
 /* ---- Loads and stores ---- */
@@ -169,8 +215,7 @@ static LLVMValueRef update_value(struct emitter *e, const struct node *n) {
             e->b, n->op == IR_RAW_ADD ? LLVMAtomicRMWBinOpAdd : LLVMAtomicRMWBinOpXchg, address,
             value, LLVMAtomicOrderingSequentiallyConsistent, false);
     LLVMValueRef expected = value_of(e, n->in[3]);
-    if (n->type == TYPE_REF)
-        return swap_reference(e, value_of(e, n->in[0]), address, expected, value);
+    if (n->type == TYPE_REF) return swap_reference(e, n, address, expected, value);
     return llvm.BuildExtractValue(e->b, compare_and_swap(e, address, expected, value), 0, "");
 }
 

@@ -53,7 +53,9 @@ bool node_is_safepoint(const struct node *n) {
     case IR_LOCK:
     case IR_POLL:
     case IR_CALL ... IR_MULTI_ARRAY: return true;
-    case IR_STORE: return n->type == TYPE_REF && gc.barrier == GC_BARRIER_CALL;
+    case IR_STORE:
+    case IR_RAW_STORE:
+    case IR_RAW_SWAP: return n->type == TYPE_REF && gc.barrier == GC_BARRIER_CALL;
     default: return false;
     }
 }

@@ -214,6 +214,7 @@ static struct node *raw_access(const struct expansion *e, enum op op, struct nod
                  2 + !!value + !!expected, (struct node *[]){e->in[1], e->in[2], value, expected});
     n->type = type;
     n->order = e->intrinsic->order;
+    if (node_is_safepoint(n)) n->place = place_here(e->p);
     if (value) return put_effect(e->p, n);
     ir_put(e->g, n);
     return type == TYPE_BOOLEAN ? ir_not(e->g, ir_binary(e->g, IR_EQUAL, n, ir_int(e->g, 0))) : n;
@@ -223,7 +224,7 @@ static bool unsafe_access(const struct expansion *e) {
     struct node **in = e->in;
     enum intrinsic_id id = e->intrinsic->id;
     if (e->intrinsic->type == TYPE_REF) {
-        if (!may_speculate(e) || (id != INTRINSIC_UNSAFE_GET && gc.barrier == GC_BARRIER_CALL) ||
+        if (!may_speculate(e) ||
             (id == INTRINSIC_UNSAFE_GET && !gc.weak_reads_are_plain && may_be_referent(e)))
             return false;
         expect_not_null(e, in[1]);

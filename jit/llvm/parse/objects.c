@@ -41,7 +41,7 @@ static void put_store(struct parser *p, struct node *store) {
     bool fresh = (object->op == IR_NEW || object->op == IR_NEW_ARRAY) && p->state &&
                  object->id > p->state->id;
     if (node_is_safepoint(store))
-        put_safepoint(p, store, state_here(p, RESUME_AFTER, KIND_NONE));
+        put_safepoint(p, store, NULL); /* see runtime_store() */
     else
         ir_put(p->g, store);
     if (!fresh) p->state = NULL;

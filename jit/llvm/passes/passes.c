@@ -13,7 +13,7 @@ static void drop_needless_states(struct graph *g, bool of_polls) {
     FOR_EACH (b, g->blocks)
         for (struct node *n = (*b)->first; n; n = n->next) {
             if (!node_is_safepoint(n) || (n->op == IR_POLL && !of_polls)) continue;
-            bool throws = n->op != IR_POLL && n->op != IR_LOCK && n->op != IR_STORE;
+            bool throws = n->op != IR_POLL && n->op != IR_LOCK;
             if (!throws || n->catches || !n->place->covered) n->state = NULL;
         }
 }

@@ -49,6 +49,7 @@ slow_path new, 1
 slow_path new_array, 1
 slow_path monitor_enter, 0
 slow_path store, 0
+slow_path swap, 1
 
 finish_slow_path:
     mov %rbx, THREAD_FRAME(%r15)

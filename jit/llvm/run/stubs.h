@@ -21,6 +21,7 @@ void optimizer_new_stub(void);
 void optimizer_new_array_stub(void);
 void optimizer_monitor_enter_stub(void);
 void optimizer_store_stub(void);
+void optimizer_swap_stub(void);
 
 /* Code calls the first to leave for the interpreter. The second takes the place of a return. */
 void optimizer_exit_stub(void);

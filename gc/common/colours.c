@@ -1,19 +1,20 @@
-/* The lists of spans, the colour toggle, and the sweep (Figures 2 and 5).
+/* The lists of spans, the colour toggle, and the sweep (Figures 2 and 5 of Domani, Kolodner and
+ * Petrank, PLDI 2000).
  *
  * The sweep reads no object. It works on the maps a word at a time, and leaves it to each thread
  * to find the free cells of a block among the survivors. */
-#include "gc/otf/colours.h"
+#include "gc/common/colours.h"
 
+#include "gc/common/blocks.h"
 #include "gc/common/pacing.h"
 #include "gc/common/scan.h"
 #include "gc/common/space.h"
 #include "gc/common/stress.h"
 #include "gc/common/sweep.h"
-#include "gc/otf/cards.h"
-#include "gc/otf/otf.h"
 
 #include <string.h>
 
+#define TRIM_STEP (8 * MB) /* given back at a time, since allocation waits meanwhile */
 #define MAP_BYTES live_map_bytes_for(32 * GB)
 
 enum {
@@ -24,6 +25,9 @@ enum {
 
 uint64_t *colours_survivors, *colours_aging;
 static uint8_t *ages; /* by compressed reference: the cycles that an aging object has survived */
+
+static unsigned threshold;
+static void (*promote)(struct object *object);
 
 typedef VECTOR(char *) span_list;
 static span_list taken;           /* since the toggle; guarded by the allocator's lock */
@@ -60,11 +64,13 @@ static void note_taken(struct span span, size_t free_bytes, bool fresh) {
     add(&taken_cells, free_bytes / cell_bytes_of(span), cell_bytes_of(span));
 }
 
-bool colours_init(void) {
+bool colours_init(unsigned aging_threshold, void (*on_promotion)(struct object *object)) {
+    threshold = aging_threshold;
+    promote = on_promotion;
     if (!blocks_init(note_taken) || !live_map_init()) return false;
     colours_survivors = space_reserve_table(MAP_BYTES);
     sweep_design = (struct sweep_design){.marks = colours_survivors, .piece = ZEROED_AT_ONCE};
-    if (!otf_design.threshold) return colours_survivors;
+    if (!threshold) return colours_survivors;
     colours_aging = space_reserve_table(MAP_BYTES);
     ages = os_reserve(32 * GB / OBJECT_ALIGNMENT);
     return colours_survivors && colours_aging && ages;
@@ -118,7 +124,7 @@ void colours_abandon(struct mutator *m) {
 
 uint64_t colours_toggled_at(void) { return toggled_at; }
 
-void colours_whiten_young(void) {
+void colours_whiten_young(void (*all_young)(const void *start, const void *end)) {
     toggled_at = blocks_allocated();
     for (size_t i = 0; i < awaiting.count; i++) {
         struct span span = pages_span_at(awaiting.at[i]);
@@ -127,14 +133,8 @@ void colours_whiten_young(void) {
             whiten_all_but(word, colours_survivors[word]);
             any |= colours_survivors[word];
         }
-        if (!any && otf_cards) otf_cards_forget(span.start, span.end);
+        if (!any && all_young) all_young(span.start, span.end);
     }
-}
-
-/* While the object was young, its cards were cleared unread, or never marked. */
-static void promote(struct object *object) {
-    if (scan_pattern_of(object->type) > SCAN_PRIMITIVE_ARRAY)
-        otf_cards_mark(object, (char *)object + scan_size(object));
 }
 
 void colours_blacken(struct object *object) {
@@ -162,7 +162,7 @@ static uint64_t age(size_t word, uint64_t young) {
         uint64_t bit = young & -young;
         uint32_t reference = (uint32_t)(word * 64) + (uint32_t)__builtin_ctzll(young);
         unsigned before = colours_aging[word] & bit ? ages[reference] : 0;
-        if (before < otf_design.threshold) {
+        if (before < threshold) {
             ages[reference] = (uint8_t)(before + 1);
             staying |= bit;
         } else {
@@ -268,7 +268,7 @@ static struct amount count_freed(const struct sweep *s) {
 
 /* With no aging, a partial cycle can have changed only the spans that were taken before it. */
 struct sweep_totals colours_sweep(bool full, bool frugal) {
-    struct sweep s = {.full = full, .frugal = frugal, .is_whole = full || otf_design.threshold};
+    struct sweep s = {.full = full, .frugal = frugal, .is_whole = full || threshold};
     if (s.is_whole) {
         sweep_whole_heap(&s);
     } else {
@@ -278,4 +278,13 @@ struct sweep_totals colours_sweep(bool full, bool frugal) {
     s.totals.pages += align_up(s.words * sizeof *live_map, OS_PAGE) / OS_PAGE * (ages ? 3 : 2);
     s.totals.survivors = survivor_bytes;
     return s.totals;
+}
+
+void colours_trim(size_t goal) {
+    goal = align_up(goal, OS_PAGE);
+    for (size_t resident; (resident = pages_resident_bytes()) > MAX(goal, pages_used_bytes());) {
+        blocks_lock();
+        pages_trim(MAX(goal, resident - MIN(TRIM_STEP, resident)));
+        blocks_unlock();
+    }
 }

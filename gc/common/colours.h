@@ -24,7 +24,9 @@
 extern uint64_t *colours_survivors; /* laid out as the live map is */
 extern uint64_t *colours_aging;     /* the survivors that are still young; NULL with no aging */
 
-bool colours_init(void); /* of the allocator too */
+/* Starts the allocator too. An object stays young for `aging_threshold` cycles, which may be 0; if
+ * it is not, the sweep gives each object that then turns old to `on_promotion`. */
+bool colours_init(unsigned aging_threshold, void (*on_promotion)(struct object *object));
 size_t colours_side_bytes(void);
 
 ALWAYS_INLINE bool colours_is_old(const struct object *object) {
@@ -37,7 +39,7 @@ void colours_whiten_old(void); /* InitFullCollection */
 /* SwitchAllocationClearColors, in three steps. The second is for each thread. */
 void colours_toggle(void);
 void colours_abandon(struct mutator *m);
-void colours_whiten_young(void);
+void colours_whiten_young(void (*all_young)(const void *start, const void *end));
 uint64_t colours_toggled_at(void); /* what blocks_allocated() was then */
 
 void colours_blacken(struct object *object); /* a yellow one; with no aging only */
@@ -54,5 +56,7 @@ struct sweep_totals {
 
 /* Frees the white objects. `frugal` is as for blocks_queue(). */
 struct sweep_totals colours_sweep(bool full, bool frugal);
+
+void colours_trim(size_t goal); /* as pages_trim(), while threads allocate */
 
 #endif
