@@ -72,6 +72,14 @@ struct gc_embedder {
     void (*stop_world)(struct gc_mutator *self);
     void (*start_world)(struct gc_mutator *self);
 
+    /* For a collector with groups; otherwise they may be NULL. The first is handshake_all() from
+     * a collector's own thread, with just the mutators that are `wanted`. One that is held in its
+     * handshake stays stopped until it is released. Other handshakes and pauses go on meanwhile. */
+    void (*handshake_some)(bool (*wanted)(const struct gc_mutator *m, void *argument),
+                           gc_handshake_fn *fn, void *argument);
+    void (*hold)(struct gc_mutator *m);
+    void (*release)(struct gc_mutator *m);
+
     /* Bracket any long wait by a mutator, which must not touch the heap in between. */
     void (*block)(struct gc_mutator *self);
     void (*unblock)(struct gc_mutator *self);

@@ -9,12 +9,13 @@
 #include "gc/common/scan_designs.h"
 #include "gc/common/sizing.h"
 #include "gc/common/workers.h"
+#include "gc/groups.h"
 #include "gc/layout.h"
 
 #include <string.h>
 
 /* Every collector. The first is the default. */
-#define COLLECTORS(X) X(ps) X(naps) X(ms) X(otf) X(tgc) X(semispace) X(nogc)
+#define COLLECTORS(X) X(ps) X(naps) X(ms) X(otf) X(tgc) X(interheap) X(semispace) X(nogc)
 
 #define DECLARE(name) extern const struct collector name##_collector;
 #define ADDRESS(name) &name##_collector,
@@ -30,6 +31,7 @@ OPTION(BOOL, use_parallel_gc, "UseParallelGC", false, "gc", "The same as -XX:GC=
 struct gc_interface gc;
 const struct gc_embedder *gc_embedder;
 const struct collector *gc_collector;
+const struct gc_groups *gc_groups;
 
 const char *gc_name_at(size_t index) { return index < COUNT_OF(names) ? names[index] : NULL; }
 

@@ -16,7 +16,7 @@ PROCESSORS = len(os.sched_getaffinity(0))
 JDK = Path("/usr/lib/jvm/java-17-openjdk-amd64")
 JAVA = str(JDK / "bin/java")
 
-COLLECTORS = ("ps", "naps", "ms", "otf", "tgc")
+COLLECTORS = ("ps", "naps", "ms", "otf", "tgc", "interheap")
 
 EAGER = ("-Xbatch", "-XX:CompileThreshold=100")
 MODES: dict[str, tuple[str, ...]] = {
@@ -34,6 +34,10 @@ OWN_MODES: dict[str, dict[str, tuple[str, ...]]] = {
         "concurrent": ("-XX:PublicHeap=concurrent", "-XX:+VerifyHeap"),
         "minimal": ("-XX:PublicHeap=minimal", "-XX:+VerifyHeap"),
         "stores": ("-XX:+MoveAtEveryStore", "-XX:PrivateNurserySize=16k"),
+    },
+    "interheap": {
+        "groups": ("-XX:HeapGroups=4", "-XX:+VerifyHeap"),
+        "pauses": ("-XX:HeapGroups=4", "-XX:GroupCollector=stw", "-XX:+VerifyHeap"),
     },
 }
 

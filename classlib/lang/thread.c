@@ -8,6 +8,7 @@
 #include "classlib/boot/boot.h"
 #include "classlib/fields.h"
 #include "classlib/natives.h"
+#include "gc/groups.h"
 #include "vm/jni/native.h"
 #include "vm/runtime/calls.h"
 #include "vm/runtime/exceptions.h"
@@ -268,12 +269,29 @@ static void run(struct thread *t) {
     call_named(t, thread_class, "run", "()V", ARGS(ref_value(object)));
 }
 
+/* The group of gc/groups.h for a thread that is about to start, or -1. It may throw. */
+static int32_t reserve_heap_group(struct thread *t, handle object) {
+    if (!gc_groups) return -1;
+    char *name = string_to_text(heap_load(t, object, jdk.thread_name));
+    int32_t group = gc_groups->reserve(&t->mutator, name ? name : "");
+    free(name);
+    if (group < 0)
+        throw_new(t, "java/lang/OutOfMemoryError",
+                  "unable to start a thread: at most %d heap groups can have threads at one time",
+                  GC_MOST_HEAPS);
+    return group;
+}
+
 NATIVE(start) {
     handle object = args[0].h;
+    int32_t group = reserve_heap_group(t, object);
+    if (t->exception) return VOID_VALUE;
     int64_t stack_size = FIELD(int64_t, object, jdk.thread_stack_size);
     bool daemon = FIELD(bool, object, jdk.thread_daemon);
     struct thread *created = thread_create(t, object, MAX(stack_size, 0), daemon, run);
+    if (!created && group >= 0) gc_groups->cancel((uint32_t)group);
     if (!created) return VOID_VALUE;
+    created->group = group;
     make_alive(t, created, object);
     thread_start(created);
     return VOID_VALUE;

@@ -6,6 +6,7 @@
 #include "classlib/fields.h"
 #include "classlib/lang/thread.h"
 #include "classlib/reflect/known.h"
+#include "gc/groups.h"
 #include "vm/bytecode/flow.h"
 #include "vm/class/unit.h"
 #include "vm/runtime/frame.h"
@@ -24,6 +25,11 @@ struct request {
 
 /* ---- In the handshake ---- */
 
+static handle borrow(const struct request *r, struct object *object) {
+    if (gc_groups) gc_groups->lend(&r->target->mutator, object);
+    return handle_new(r->requester, object);
+}
+
 /* Frames keep no list of their locks. But a frame can unlock only what it still refers to, so each
  * held lock is put down to the oldest frame that refers to it and might have taken it. */
 static struct object *note_if_held(struct gc_visitor *visitor, struct object *object) {
@@ -32,8 +38,7 @@ static struct object *note_if_held(struct gc_visitor *visitor, struct object *ob
     struct snapshot *s = r->snapshot;
     size_t i = 0;
     while (i < s->held.count && *s->held.at[i].object != object) i++;
-    if (i == s->held.count)
-        vector_push(&s->held, (struct held_lock){handle_new(r->requester, object), 0});
+    if (i == s->held.count) vector_push(&s->held, (struct held_lock){borrow(r, object), 0});
     s->held.at[i].depth = r->depth;
     return object;
 }
@@ -69,7 +74,7 @@ static void note_thread(struct thread *target, void *request) {
     if (snapshot_is_parked(s)) {
         s->lock = heap_load(r->requester, s->thread, jdk.thread_park_blocker);
     } else if (s->waits.lock) {
-        s->lock = handle_new(r->requester, *s->waits.lock);
+        s->lock = borrow(r, *s->waits.lock);
         r->owner_id = monitor_owner_id(*s->lock);
     }
     if (!r->with_frames) return;

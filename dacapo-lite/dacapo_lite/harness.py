@@ -104,7 +104,7 @@ def prepare(work: Work) -> None:
 def command(configuration: Configuration, work: Work, heap_mb: int | None,
             vm_flags: Sequence[str] = (), harness_flags: Sequence[str] = ()) -> list[str]:
     heap = [f"-Xms{heap_mb}m", f"-Xmx{heap_mb}m"] if heap_mb else []
-    return [configuration.program, *configuration.vm_flags(), *heap, *vm_flags, "-jar", str(JAR),
+    return [configuration.program, *heap, *configuration.vm_flags(), *vm_flags, "-jar", str(JAR),
             "-n", str(configuration.iterations), *harness_flags, *work.arguments()]
 
 

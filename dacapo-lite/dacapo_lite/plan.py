@@ -29,7 +29,7 @@ KINDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: 
          list: "a list in [ ]", dict: "a table"}
 LARGEST = 1_000_000
 WORKER_STEPS = 6
-HEAP_FLAG = re.compile(r"-Xm[sx]|-XX:(Max|Initial)HeapSize=")
+HEAP_FLAG = re.compile(r"-Xmx|-XX:MaxHeapSize=")
 
 T = TypeVar("T")
 

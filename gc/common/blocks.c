@@ -14,17 +14,11 @@
 enum { NEGLIGIBLE_DIVISOR = 16 }; /* this part of a block may go unused */
 enum { CACHE_LINE = 64, LARGEST_PREFETCHED = 256, INTO_SECOND_LEVEL = 2 };
 
-struct queued {
-    struct cells cells;
-    size_t free_bytes;
-};
-
 /* It is held for a microsecond or so, which is less than a sleep would take. */
 static pthread_mutex_t lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
 
 /* All are written under the lock. */
-static VECTOR(struct queued) queues[CLASS_COUNT];
-static VECTOR(struct cells) leftovers[CLASS_COUNT];
+static struct blocks_section common;
 static _Atomic size_t queued_bytes, capacity;
 static _Atomic uint64_t allocated;
 
@@ -68,30 +62,36 @@ static char *cells_end(char *block, size_t bytes, size_t cell) {
 
 /* ---- Allocating ---- */
 
-static void hand_out(const char *start, size_t free_bytes, bool fresh) {
+static struct blocks_section *section_of(const struct blocks_mutator *t) {
+    return t->section ? t->section : &common;
+}
+
+static void hand_out(struct blocks_section *s, const char *start, size_t free_bytes, bool fresh) {
     allocated += free_bytes;
+    s->allocated += free_bytes;
+    if (s->observe) s->observe(s, pages_span_at(start), fresh);
     if (observe) observe(pages_span_at(start), free_bytes, fresh);
 }
 
-static char *take_span(size_t bytes, unsigned size_class, bool overdraws) {
+static char *take_span(struct blocks_section *s, size_t bytes, unsigned size_class, bool overdraws) {
     blocks_lock();
     bool fits = overdraws || pages_used_bytes() + bytes <= capacity;
     char *start = fits ? pages_take(bytes, size_class) : NULL;
-    if (start) hand_out(start, bytes, true);
+    if (start) hand_out(s, start, bytes, true);
     blocks_unlock();
     return start;
 }
 
 /* Their start is NULL if there are none. */
-static struct cells dequeue(unsigned size_class) {
-    struct queued block = {0};
+static struct cells dequeue(struct blocks_section *s, unsigned size_class) {
+    struct queued_block block = {0};
     blocks_lock();
-    if (leftovers[size_class].count) {
-        block.cells = vector_pop(&leftovers[size_class]);
-    } else if (queues[size_class].count) {
-        block = vector_pop(&queues[size_class]);
+    if (s->leftovers[size_class].count) {
+        block.cells = vector_pop(&s->leftovers[size_class]);
+    } else if (s->queues[size_class].count) {
+        block = vector_pop(&s->queues[size_class]);
         queued_bytes -= block.free_bytes;
-        hand_out(block.cells.start, block.free_bytes, false);
+        hand_out(s, block.cells.start, block.free_bytes, false);
     }
     blocks_unlock();
     return block.cells;
@@ -134,7 +134,7 @@ static bool adopt_next_run(struct blocks_mutator *t, unsigned size_class, struct
 
 static bool adopt_new_block(struct blocks_mutator *t, unsigned size_class, bool overdraws) {
     size_t cell = class_cell_bytes(size_class), bytes = block_bytes(cell);
-    char *block = take_span(bytes, size_class, overdraws);
+    char *block = take_span(section_of(t), bytes, size_class, overdraws);
     if (!block) return false;
     char *end = cells_end(block, bytes, cell);
     if (sweep_design.piece) {
@@ -150,7 +150,7 @@ static bool adopt_new_block(struct blocks_mutator *t, unsigned size_class, bool 
 static bool refill(struct blocks_mutator *t, unsigned size_class, bool overdraws) {
     struct cells cells = rest_of_block(t, size_class);
     while (!adopt_next_run(t, size_class, cells)) {
-        cells = dequeue(size_class);
+        cells = dequeue(section_of(t), size_class);
         if (!cells.start) return adopt_new_block(t, size_class, overdraws);
         prefetch_block(cells, class_cell_bytes(size_class));
     }
@@ -159,7 +159,7 @@ static bool refill(struct blocks_mutator *t, unsigned size_class, bool overdraws
 
 static struct object *allocate_large(struct blocks_mutator *t, size_t size, bool overdraws) {
     size_t bytes = align_up(size, OS_PAGE);
-    char *object = take_span(bytes, CLASS_LARGE, overdraws);
+    char *object = take_span(section_of(t), bytes, CLASS_LARGE, overdraws);
     if (!object) return NULL;
     pages_zero(object, bytes);
     stress_count(size);
@@ -221,7 +221,7 @@ void blocks_retire(struct mutator *m) {
     for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
         struct cells cells = rest_of_block(t, size_class);
         sweep_put_back(&cells, t->runs[size_class]);
-        if (!sweep_is_done(cells)) vector_push(&leftovers[size_class], cells);
+        if (!sweep_is_done(cells)) vector_push(&section_of(t)->leftovers[size_class], cells);
     }
     blocks_unlock();
     blocks_abandon(m);
@@ -238,14 +238,14 @@ char *blocks_find_cell(const void *address, size_t reach) {
 
 void blocks_forget_leftovers(void) {
     for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++)
-        leftovers[size_class].count = 0;
+        common.leftovers[size_class].count = 0;
 }
 
 void blocks_unqueue_all(void (*take)(char *block)) {
     for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
-        for (size_t i = 0; take && i < queues[size_class].count; i++)
-            take(queues[size_class].at[i].cells.start);
-        queues[size_class].count = 0;
+        for (size_t i = 0; take && i < common.queues[size_class].count; i++)
+            take(common.queues[size_class].at[i].cells.start);
+        common.queues[size_class].count = 0;
     }
     queued_bytes = 0;
 }
@@ -258,7 +258,20 @@ size_t blocks_free_bytes(struct span span, size_t marked) {
     return bytes && sweep_design.least_run > cell ? sweep_free_bytes(span.start, end, cell) : bytes;
 }
 
+void blocks_empty_section(struct blocks_section *s) {
+    size_t bytes = 0;
+    for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
+        while (s->queues[size_class].count) bytes += vector_pop(&s->queues[size_class]).free_bytes;
+        s->leftovers[size_class].count = 0;
+    }
+    queued_bytes -= bytes;
+}
+
 bool blocks_queue(struct span span, size_t free_bytes, bool frugal) {
+    return blocks_queue_in(&common, span, free_bytes, frugal);
+}
+
+bool blocks_queue_in(struct blocks_section *s, struct span span, size_t free_bytes, bool frugal) {
     if (!free_bytes) return false;
     size_t bytes = (size_t)(span.end - span.start);
     size_t cell = class_cell_bytes(span.size_class);
@@ -267,8 +280,8 @@ bool blocks_queue(struct span span, size_t free_bytes, bool frugal) {
 
     /* In a nearly full block each run is a cell or two, and each costs a slow path. */
     if (!frugal && free_bytes < bytes / NEGLIGIBLE_DIVISOR) return false;
-    vector_push(&queues[span.size_class],
-                (struct queued){sweep_open(span.start, end, cell), free_bytes});
+    vector_push(&s->queues[span.size_class],
+                (struct queued_block){sweep_open(span.start, end, cell), free_bytes});
     queued_bytes += free_bytes;
     return true;
 }

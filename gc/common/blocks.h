@@ -11,8 +11,24 @@
 #include "gc/common/fast_paths.h"
 #include "gc/common/pages.h"
 #include "gc/common/size_classes.h"
+#include "gc/common/sweep.h"
 
 #define BLOCKS_LARGEST (64 * KB)
+
+struct queued_block {
+    struct cells cells;
+    size_t free_bytes;
+};
+
+/* Blocks that only some threads allocate from. It starts as zero, and the lock guards it. */
+struct blocks_section {
+    VECTOR(struct queued_block) queues[CLASS_COUNT];
+    VECTOR(struct cells) leftovers[CLASS_COUNT];
+    _Atomic uint64_t allocated; /* all that its threads have taken so far */
+
+    /* As the observer of blocks_init(). */
+    void (*observe)(struct blocks_section *section, struct span span, bool fresh);
+};
 
 /* A run's limit and its sweep state are the struct cells (sweep.h) for the rest of its block. */
 struct blocks_mutator {
@@ -20,6 +36,7 @@ struct blocks_mutator {
     struct bump runs[CLASS_COUNT];
     uint32_t sweep_states[CLASS_COUNT];
     uint64_t granted; /* the bytes of its runs and its large objects, but for those taken back */
+    struct blocks_section *section; /* NULL for the common one */
 };
 
 static_assert(sizeof(struct blocks_mutator) <= sizeof(struct gc_mutator), "a mutator must fit");
@@ -81,5 +98,9 @@ size_t blocks_free_bytes(struct span span, size_t marked);
 /* Queues a span that has so many, and returns true; or finds them too few. One cell is enough if
  * the caller is `frugal`. No thread may hold a part of the span. */
 bool blocks_queue(struct span span, size_t free_bytes, bool frugal);
+
+/* Those three are for the common section, and these for any. The first forgets all its blocks. */
+void blocks_empty_section(struct blocks_section *s);
+bool blocks_queue_in(struct blocks_section *s, struct span span, size_t free_bytes, bool frugal);
 
 #endif

@@ -36,7 +36,8 @@ ALWAYS_INLINE bool colours_is_old(const struct object *object) {
 
 void colours_whiten_old(void); /* InitFullCollection */
 
-/* SwitchAllocationClearColors, in three steps. The second is for each thread. */
+/* SwitchAllocationClearColors, in three steps. The second is for each thread. The third tells
+ * `all_young`, which may be NULL, of each span that has no old object. */
 void colours_toggle(void);
 void colours_abandon(struct mutator *m);
 void colours_whiten_young(void (*all_young)(const void *start, const void *end));

@@ -243,6 +243,14 @@ void pacing_hasten(const char *cause) {
         ask(EFFORT_USUAL, OBJECT_ALIGNMENT, cause);
 }
 
+void pacing_ask(const char *cause) {
+    if (asked <= ended) ask(EFFORT_USUAL, 0, cause);
+}
+
+struct object *pacing_try_allocate(struct gc_mutator *m, size_t size) {
+    return line_is_stuck ? NULL : blocks_allocate(mutator_of(m), size);
+}
+
 void pacing_keep(struct gc_mutator *m, size_t size) {
     uint64_t due = due_at;
     if (blocks_allocated() + size >= due && atomic_compare_exchange_strong(&due_at, &due, NEVER)) {
@@ -256,6 +264,6 @@ struct object *pacing_allocate(struct gc_mutator *m, size_t size) {
     if (unlikely(sizing_is_exhausted(size))) return refuse_in_order(m, size);
     if (stress_is_due()) collect_for_stress(m);
     pacing_keep(m, size);
-    struct object *object = line_is_stuck ? NULL : blocks_allocate(mutator_of(m), size);
+    struct object *object = pacing_try_allocate(m, size);
     return likely(object) ? object : allocate_in_line(m, size);
 }

@@ -19,6 +19,12 @@ void pacing_keep(struct gc_mutator *m, size_t size);
 /* Starts the next cycle before it is due, unless one is under way. It does not wait. */
 void pacing_hasten(const char *cause);
 
+/* For a collector that has cycles of its own besides. The first asks for one of these, unless one
+ * is asked for already. The second fails, rather than take the room that a stalled thread awaits.
+ */
+void pacing_ask(const char *cause);
+struct object *pacing_try_allocate(struct gc_mutator *m, size_t size);
+
 size_t pacing_room(void); /* what threads can still allocate, roughly */
 
 /* ---- For `collect`, which calls each at least once ---- */

@@ -11,6 +11,7 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -133,6 +134,29 @@ static double seconds_between(struct timeval start, struct timeval end) {
     return (double)(end.tv_sec - start.tv_sec) + ((double)(end.tv_usec - start.tv_usec) / 1e6);
 }
 
+static uint64_t count_cycle(struct gc_cycle ended) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
+    ended.number = totals.cycles + 1;
+    history_add(&ended);
+    totals.cycles++;
+    totals.full_cycles += ended.full;
+    pthread_mutex_unlock(&lock);
+    return ended.number;
+}
+
+void report_separate_cycle(const char *kind, struct gc_cycle ended, int64_t pause_nanos,
+                           uint64_t handshakes) {
+    totals.handshakes += handshakes;
+    totals.pauses += pause_nanos > 0;
+    totals.pause_nanos += pause_nanos;
+    uint64_t number = count_cycle(ended);
+    if (!log_enabled("gc")) return;
+    log_info("gc", "GC(%" PRIu64 ") %s (%s) %zuM->%zuM(%zuM) %.3fms", number - 1, kind, ended.cause,
+             ended.used_before / MB, ended.used_after / MB, ended.committed / MB,
+             (double)(ended.end - ended.start) / 1e6);
+}
+
 void report_cycle_end(void) {
     double millis = (double)(os_nanos() - cycle.start) / 1e6;
     struct gc_statistics after = gc_statistics();
@@ -148,10 +172,8 @@ void report_cycle_end(void) {
     }
     if (!cycle.is_concurrent) totals.reclaimed += cycle.used_before - after.used;
     if (cycle.full) last_live = after.used;
-    history_add(&(struct gc_cycle){totals.cycles + 1, cycle.full, cycle.cause, cycle.start,
-                                   os_nanos(), cycle.used_before, after.used, after.committed});
-    totals.cycles++;
-    totals.full_cycles += cycle.full;
+    count_cycle((struct gc_cycle){0, cycle.full, cycle.cause, cycle.start, os_nanos(),
+                                  cycle.used_before, after.used, after.committed});
     cycle.cause = NULL;
 }
 

@@ -15,6 +15,11 @@ void report_phase(const char *name); /* it has just ended */
 void report_cycle_end(void);
 void history_add(const struct gc_cycle *cycle); /* history.c, for report_cycle_end() */
 
+/* For any thread: a cycle of a part of the heap, which may have overlapped others, has just ended.
+ * It gets its number now. `pause_nanos` is 0 if it stopped no thread. */
+void report_separate_cycle(const char *kind, struct gc_cycle cycle, int64_t pause_nanos,
+                           uint64_t handshakes);
+
 /* A line about the current cycle, which is named at its start. */
 void report_line(const char *tags, const char *format, ...) PRINTF_LIKE(2, 3);
 

@@ -42,8 +42,9 @@ static NOINLINE SHADING_CALL void renew_buffer(struct shader *s) {
 
 /* The gray byte only bounds the buffers. Threads that race for it may both push the object. */
 static NOINLINE SHADING_CALL void make_gray(struct shader *s, struct object *object) {
-    if (__atomic_load_n(gc_byte(object), __ATOMIC_RELAXED) == GRAY) return;
-    __atomic_store_n(gc_byte(object), GRAY, __ATOMIC_RELAXED);
+    uint8_t gray = GRAY + s->shared->tint;
+    if (__atomic_load_n(gc_byte(object), __ATOMIC_RELAXED) == gray) return;
+    __atomic_store_n(gc_byte(object), gray, __ATOMIC_RELAXED);
     if (!s->buffer || s->buffer->count == BUFFER_ENTRIES) renew_buffer(s);
     s->buffer->references[s->buffer->count++] = ref_encode(object);
 }
@@ -102,6 +103,7 @@ void shading_enter(struct shader *s, enum shading_status status) {
     hand_over(s);
     s->status = status;
     s->guard = status == SHADING_IDLE ? SHADING_NO_GUARD : status == SHADING_TRACING ? 1 : 0;
+    if (s->shared->keeps_guards) s->guard = 0;
 }
 
 /* ---- Weak reads ---- */

@@ -5,8 +5,9 @@
  * object in its mark buffer. Only the collector sets marks. While it traces, an object is white if
  * its bit among the marks is clear.
  *
- * Several traces may run at once, if no object belongs to two. Each has a struct shading, and a
- * struct shader in each thread, which must be given only that trace's objects.
+ * Several traces may run at once. Each has a struct shading, and a struct shader in each thread,
+ * which must be given only that trace's objects. Two that have an object in common differ in
+ * `tint`.
  *
  * Invariant: a gray object is in some buffer. No thread answers a handshake in mid-barrier, and
  * each answer hands its buffer over. */
@@ -22,11 +23,14 @@ enum shading_status {
     SHADING_TRACING, /* async, and its roots are shaded: a store shades the old value, if white */
 };
 
-/* What the threads of a trace share. The collector sets the maps, and leaves the rest zero. */
+/* What the threads of a trace share. The collector sets the first four, and no other. */
 struct shading {
     /* Both are laid out as the live map is. Before the trace, an object is black if it is in both.
      * If no object is black then, the two may be the same. */
     const uint64_t *marks, *survivors;
+
+    uint8_t tint;      /* added to the gray byte */
+    bool keeps_guards; /* every guard is 0, for a barrier that has other duties too */
 
     _Alignas(64) struct mark_buffer *_Atomic handed_over; /* the collector takes the whole list */
     _Atomic unsigned gate;

@@ -21,12 +21,14 @@ void task_stack_resize(struct task_stack *stack, size_t capacity) {
         (struct task_stack){memory + count, memory, memory + MAX(capacity, old_capacity), memory};
 }
 
-void task_stack_shrink(struct task_stack *stack) {
-    size_t capacity = (size_t)(stack->end - stack->memory);
-    if (capacity <= KEPT_CAPACITY) return;
-    total_capacity -= capacity;
+void task_stack_free(struct task_stack *stack) {
+    total_capacity -= (size_t)(stack->end - stack->memory);
     free(stack->memory);
     *stack = (struct task_stack){0};
+}
+
+void task_stack_shrink(struct task_stack *stack) {
+    if (stack->end - stack->memory > KEPT_CAPACITY) task_stack_free(stack);
 }
 
 size_t task_stack_total_bytes(void) { return total_capacity * sizeof(task_t); }

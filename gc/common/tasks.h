@@ -26,6 +26,7 @@ struct task_deque {
 
 void task_stack_resize(struct task_stack *stack, size_t capacity); /* it never shrinks */
 void task_stack_shrink(struct task_stack *stack); /* if it is large; it must be empty */
+void task_stack_free(struct task_stack *stack);
 size_t task_stack_total_bytes(void);
 
 ALWAYS_INLINE bool task_stack_is_empty(const struct task_stack *stack) {

@@ -80,6 +80,8 @@ static void check_slot(void *context, struct ref_slot *slot) {
     if (broken) fail(v, object, broken);
 }
 
+bool verify_is_on(void) { return option_verify_heap; }
+
 void verify_heap(const char *when) {
     if (!option_verify_heap) return;
     struct verifier v = {{check_reference}, .when = when, .visited = os_reserve(VISITED_BYTES)};

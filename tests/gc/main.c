@@ -1,5 +1,6 @@
 /* Runs each scenario under each collector. A process can start only one heap, so each run forks. */
 #include "base/log.h"
+#include "gc/groups.h"
 #include "tests/gc/scenarios.h"
 
 #include <CUnit/Basic.h>
@@ -12,7 +13,18 @@
 
 enum { TIME_LIMIT_SECONDS = 120 };
 
-enum needs { COLLECTION, NOTHING, NO_COLLECTION, BARRIER, MARK_SWEEP, ON_THE_FLY, PS, NAPS, NURSERIES };
+enum needs {
+    COLLECTION,
+    NOTHING,
+    NO_COLLECTION,
+    BARRIER,
+    MARK_SWEEP,
+    ON_THE_FLY,
+    PS,
+    NAPS,
+    NURSERIES,
+    GROUPS
+};
 
 struct test {
     const char *name;
@@ -110,6 +122,24 @@ static const struct test tests[] = {
      .fails = true, .output = "offset 12 of the pair .* missed its barrier"},
     {"verifier, private in a global root", root_without_a_barrier, VERIFIED("16m"), NURSERIES,
      .fails = true, .output = "that is private, and the root is global"},
+    {"groups, races in one", race_the_collector, DELAYED("1"), .needs = GROUPS},
+    {"groups, races", race_and_drop_all, DELAYED("2 HeapGroups=4"), .needs = GROUPS},
+    {"groups, races in two", race_and_drop_all, DELAYED("3 HeapGroups=2"), .needs = GROUPS},
+    {"groups, races with pauses", race_and_drop_all, DELAYED("4 HeapGroups=8 GroupCollector=stw"),
+     .needs = GROUPS},
+    {"groups, graph with pauses", mutate_one_graph, VERIFIED("24m GroupCollector=stw"),
+     .needs = GROUPS},
+    {"groups, graphs", mutate_four_graphs, VERIFIED("64m HeapGroups=3 Layout=bidirectional"),
+     .needs = GROUPS},
+    {"groups, rings", free_rings, VERIFIED("16m HeapGroups=8"), .needs = GROUPS},
+    {"groups, counts", free_by_counts, VERIFIED("256m InitialHeapSize=1m HeapGroups=3"),
+     .needs = GROUPS},
+    {"groups, isolation", collect_past_another_group,
+     "MaxHeapSize=256m InitialHeapSize=8m HeapGroups=3 GroupCollector=stw", .needs = GROUPS},
+    {"groups, adoption", adopt_many_heaps, VERIFIED("16m"), .needs = GROUPS},
+    {"groups, nearly full", fill_from_many_threads, VERIFIED("16m HeapGroups=4"), .needs = GROUPS},
+    {"groups, missing barrier", share_without_a_barrier, VERIFIED("16m HeapGroups=2"), GROUPS,
+     .fails = true, .output = "offset 12 of the pair .* missed its barrier"},
     {"traversal orders", record_every_order, "InitialHeapSize=32m", .needs = MARK_SWEEP},
     {"replay tracing", mark_exactly,
      VERIFIED("32m InitialHeapSize=32m +ReplayTracing MarkState=header"), MARK_SWEEP,
@@ -204,6 +234,11 @@ static const char *const refusals[][2] = {
     {"GC=tgc -CompactImmutable", "needs -XX:PublicHeap"},
     {"GC=tgc NewSize=1m", "use -XX:PrivateNurserySize"},
     {"GC=tgc MarkOrder=edge", "marks in one way"},
+    {"HeapGroups=2", "HeapGroups needs -XX:GC=interheap"},
+    {"GC=interheap HeapGroups=0", "between 1 and 64"},
+    {"GC=interheap GroupCollector=concurent", "did you mean -XX:GroupCollector=concurrent"},
+    {"GC=interheap GroupByName=pool-*", "takes GLOB:stw or GLOB:concurrent"},
+    {"GC=interheap HeapGroups=64 GroupByName=a:stw", "more than 64 groups"},
     {"GC=ms Sweep=concurrently", "takes one of: lazy eager"},
     {"GC=ms PrefetchDistance=65", "between 0 and 64"},
 };
@@ -215,7 +250,8 @@ static bool applies(const struct test *test) {
     if (test->needs == PS) return strcmp(gc.name, "ps") == 0;
     if (test->needs == NAPS) return strcmp(gc.name, "naps") == 0;
     if (test->needs == NURSERIES) return gc.nurseries.end;
-    if (test->needs == BARRIER) return gc.barrier != GC_BARRIER_NONE && !gc.nurseries.end;
+    if (test->needs == GROUPS) return gc_groups;
+    if (test->needs == BARRIER) return gc.card_shift;
     return test->needs == NOTHING || collects == (test->needs == COLLECTION);
 }
 

@@ -28,6 +28,10 @@ size_t peak_resident_bytes(void);
 void churn_until_cycle(struct toy_thread *t);
 void keep_list(struct toy_thread *t, struct object **root, size_t bytes); /* adds to the root's */
 
+/* groups.c */
+scenario_fn race_and_drop_all, free_rings, free_by_counts, collect_past_another_group,
+    adopt_many_heaps, share_without_a_barrier;
+
 /* limits.c */
 scenario_fn exhaust_without_collecting, exhaust_and_recover, fill_from_many_threads,
     grow_and_shrink, take_a_share_of_memory, allocate_among_fragments, count_stress_cycles,

@@ -4,10 +4,12 @@
 #include "base/options.h"
 #include "base/os.h"
 #include "base/vector.h"
+#include "gc/groups.h"
 #include "gc/layout.h"
 
 #include <pthread.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { OWN_TYPE_OFFSET = 8, TAG_SHIFT = 8 };
 
@@ -51,16 +53,44 @@ static void unblock(struct gc_mutator *m) {
     if (!m) return;
     struct toy_thread *t = (struct toy_thread *)m;
     pthread_mutex_lock(&lock);
-    while (stopping || t->is_claimed) pthread_cond_wait(stopping ? &restarted : &released, &lock);
+    while (stopping || t->is_claimed || t->is_held)
+        pthread_cond_wait(stopping ? &restarted : &released, &lock);
     t->is_running = true;
     running++;
     pthread_mutex_unlock(&lock);
 }
 
+static bool is_held(const struct toy_thread *t) {
+    pthread_mutex_lock(&lock);
+    bool held = t && t->is_held;
+    pthread_mutex_unlock(&lock);
+    return held;
+}
+
+/* Leaves the thread blocked. One that is held must wait without the lock. */
+static void lock_list(struct gc_mutator *m) {
+    for (;;) {
+        block(m);
+        pthread_mutex_lock(&list_lock);
+        if (!is_held((struct toy_thread *)m)) return;
+        pthread_mutex_unlock(&list_lock);
+        unblock(m);
+    }
+}
+
+static void set_held(struct gc_mutator *m, bool held) {
+    pthread_mutex_lock(&lock);
+    ((struct toy_thread *)m)->is_held = held;
+    pthread_cond_broadcast(&released);
+    pthread_mutex_unlock(&lock);
+}
+
+static void hold(struct gc_mutator *m) { set_held(m, true); }
+static void release(struct gc_mutator *m) { set_held(m, false); }
+
 /* As in the VM, no handshake is in progress during a pause. */
 static void stop_world(struct gc_mutator *m) {
-    block(m);
-    pthread_mutex_lock(&list_lock);
+    lock_list(m);
     pthread_mutex_lock(&lock);
     stopping = true;
     while (running) pthread_cond_wait(&all_stopped, &lock);
@@ -93,12 +123,18 @@ static struct toy_thread *find_blocked_and_asked(void) {
     return t;
 }
 
-static void handshake_all(struct gc_mutator *self, gc_handshake_fn *fn, void *argument) {
-    block(self);
-    pthread_mutex_lock(&list_lock);
+typedef bool filter_fn(const struct gc_mutator *m, void *argument);
+
+static void shake_hands(struct gc_mutator *self, filter_fn *wanted, gc_handshake_fn *fn,
+                        void *argument) {
+    lock_list(self);
     pthread_mutex_lock(&lock);
     question = (struct question){fn, argument, 0};
-    for (struct toy_thread *t = threads; t; t = t->next, question.unanswered++) t->is_asked = true;
+    for (struct toy_thread *t = threads; t; t = t->next) {
+        if (wanted && !wanted(&t->mutator, argument)) continue;
+        question.unanswered++;
+        t->is_asked = true;
+    }
     while (question.unanswered) {
         struct toy_thread *t = find_blocked_and_asked();
         if (t) {
@@ -112,19 +148,35 @@ static void handshake_all(struct gc_mutator *self, gc_handshake_fn *fn, void *ar
     pthread_mutex_unlock(&list_lock);
 }
 
+static void handshake_all(struct gc_mutator *self, gc_handshake_fn *fn, void *argument) {
+    shake_hands(self, NULL, fn, argument);
+}
+
+static void handshake_some(filter_fn *wanted, gc_handshake_fn *fn, void *argument) {
+    shake_hands(NULL, wanted, fn, argument);
+}
+
+void toy_nap(struct toy_thread *t) {
+    block(&t->mutator);
+    usleep(1000);
+    unblock(&t->mutator);
+}
+
 void toy_block(struct toy_thread *t) { block(&t->mutator); }
 void toy_unblock(struct toy_thread *t) { unblock(&t->mutator); }
 
 void toy_poll(struct toy_thread *t) {
+    bool must_wait = false;
     if (unlikely(t->is_asked)) {
         t->is_asked = false;
         if (toy_in_handshake) toy_in_handshake(t);
         question.fn(&t->mutator, question.argument);
         pthread_mutex_lock(&lock);
+        must_wait = t->is_held;
         if (--question.unanswered == 0) pthread_cond_signal(&answered);
         pthread_mutex_unlock(&lock);
     }
-    if (unlikely(stopping)) {
+    if (unlikely(stopping || must_wait)) {
         toy_block(t);
         toy_unblock(t);
     }
@@ -134,14 +186,14 @@ static void attach(struct toy_thread *t) {
     pthread_mutex_lock(&list_lock);
     toy_unblock(t);
     gc_attach(&t->mutator);
+    if (t->group >= 0) gc_groups->join(&t->mutator, (uint32_t)t->group);
     t->next = threads;
     threads = t;
     pthread_mutex_unlock(&list_lock);
 }
 
 static void detach(struct toy_thread *t) {
-    toy_block(t);
-    pthread_mutex_lock(&list_lock);
+    lock_list(&t->mutator);
     gc_detach(&t->mutator);
     struct toy_thread **link = &threads;
     while (*link != t) link = &(*link)->next;
@@ -230,6 +282,9 @@ char *toy_init(const char *flags) {
         .handshake_all = handshake_all,
         .stop_world = stop_world,
         .start_world = start_world,
+        .handshake_some = handshake_some,
+        .hold = hold,
+        .release = release,
         .block = block,
         .unblock = unblock,
         .visit_thread_roots = visit_thread_roots,
@@ -268,9 +323,12 @@ void toy_run(struct toy_thread *self, unsigned count, void (*body)(struct toy_th
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, 256 * KB);
+    for (unsigned i = 0; i < count; i++) {
+        int32_t group = self && gc_groups ? gc_groups->reserve(&self->mutator, "toy") : -1;
+        launches[i] = (struct launch){{.index = i, .seed = i + 1, .group = group}, .body = body};
+    }
     if (self) toy_block(self);
     for (unsigned i = 0; i < count; i++) {
-        launches[i] = (struct launch){.thread = {.index = i, .seed = i + 1}, .body = body};
         CHECK(pthread_create(&launches[i].id, &attributes, run_thread, &launches[i]) == 0,
               "cannot start thread %u", i);
     }

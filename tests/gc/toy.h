@@ -16,7 +16,8 @@ struct toy_thread {
 
     /* toy.c's own. */
     struct toy_thread *next;
-    bool is_running, is_claimed;
+    int32_t group;
+    bool is_running, is_claimed, is_held;
     _Atomic bool is_asked;
 };
 
@@ -33,6 +34,7 @@ void toy_run(struct toy_thread *self, unsigned count, void (*body)(struct toy_th
 extern void (*toy_in_handshake)(struct toy_thread *t);
 
 void toy_poll(struct toy_thread *t); /* every allocation does */
+void toy_nap(struct toy_thread *t);  /* blocks for a millisecond */
 void toy_block(struct toy_thread *t);
 void toy_unblock(struct toy_thread *t);
 uint32_t toy_random(struct toy_thread *t, uint32_t bound);

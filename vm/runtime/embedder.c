@@ -57,6 +57,7 @@ void heap_await_pending_references(struct thread *t) {
 struct gc_handshake {
     gc_handshake_fn *fn;
     void *argument;
+    bool (*wanted)(const struct gc_mutator *m, void *argument);
 };
 
 static void run_gc_handshake(struct thread *target, void *argument) {
@@ -65,8 +66,22 @@ static void run_gc_handshake(struct thread *target, void *argument) {
 }
 
 static void handshake_mutators(struct gc_mutator *self, gc_handshake_fn *fn, void *argument) {
-    handshake_all(thread_of_mutator(self), run_gc_handshake, &(struct gc_handshake){fn, argument});
+    handshake_all(thread_of_mutator(self), run_gc_handshake,
+                  &(struct gc_handshake){fn, argument, NULL});
 }
+
+static bool is_wanted(const struct thread *t, void *argument) {
+    const struct gc_handshake *h = argument;
+    return h->wanted(&t->mutator, h->argument);
+}
+
+static void handshake_some_mutators(bool (*wanted)(const struct gc_mutator *m, void *argument),
+                                    gc_handshake_fn *fn, void *argument) {
+    handshake_some(is_wanted, run_gc_handshake, &(struct gc_handshake){fn, argument, wanted});
+}
+
+static void hold(struct gc_mutator *m) { thread_hold(thread_of_mutator(m)); }
+static void release(struct gc_mutator *m) { thread_release(thread_of_mutator(m)); }
 
 static void stop_world(struct gc_mutator *self) { threads_stop(thread_of_mutator(self)); }
 static void start_world(struct gc_mutator *self) { threads_resume(thread_of_mutator(self)); }
@@ -123,6 +138,9 @@ char *runtime_init(void) {
         .handshake_all = handshake_mutators,
         .stop_world = stop_world,
         .start_world = start_world,
+        .handshake_some = handshake_some_mutators,
+        .hold = hold,
+        .release = release,
         .block = block,
         .unblock = unblock,
         .visit_thread_roots = visit_thread_roots,

@@ -7,10 +7,11 @@
  *               thread_become_safe               the requester
  *     running  -------------------->  SAFE  <-------------------->  SAFE | CLAIMED
  *              <--------------------
- *              thread_become_running, which waits while CLAIMED or STOPPED is set
+ *              thread_become_running, which waits while CLAIMED, STOPPED or HELD is set
  *
  * Invariant: a thread's roots are touched by another only while it is CLAIMED or STOPPED. */
 #include "base/os.h"
+#include "gc/groups.h"
 #include "vm/runtime/internal.h"
 
 #include <pthread.h>
@@ -20,6 +21,7 @@ enum {
     CLAIMED = 2,
     STOPPED = 4, /* for a whole pause */
     WAITING = 8, /* it sleeps on its state, and must be woken */
+    HELD = 16,   /* for a pause of some threads, during which it may still be claimed */
     SPINS = 400, /* a running thread usually polls sooner than a sleep could end */
 };
 
@@ -74,14 +76,16 @@ static bool answer(struct thread *t) {
 void thread_poll_slow(struct thread *t) {
     if (!answer(t)) return;
     report_progress();
-    if (!(t->state & STOPPED)) return;
+    if (!(t->state & (STOPPED | HELD))) return;
     thread_become_safe(t);
     thread_become_running(t);
 }
 
 static void answer_if_safe(struct thread *t) {
-    uint32_t state = SAFE;
-    if (!t->request || !atomic_compare_exchange_strong(&t->state, &state, SAFE | CLAIMED)) return;
+    uint32_t state = t->state;
+    do {
+        if (!t->request || !(state & SAFE)) return;
+    } while (!atomic_compare_exchange_weak(&t->state, &state, state | CLAIMED));
     answer(t);
     let_go(t, CLAIMED);
 }
@@ -93,14 +97,17 @@ static void await_progress(uint32_t seen) {
     requester_sleeps = false;
 }
 
-/* With `only` or, if that is NULL, with every thread but `self`. Returns the number of targets. */
-static size_t shake_hands(struct thread *self, struct thread *only, handshake_fn *fn,
+static bool is_other(const struct thread *t, void *other) { return t != other; }
+
+/* With `only` or, if that is NULL, with every thread; but not unless wanted(t, key). Returns the
+ * number of targets. */
+static size_t shake_hands(struct thread *only, thread_filter *wanted, void *key, handshake_fn *fn,
                           void *argument) {
     struct handshake h = {fn, argument, 0};
     size_t targets = 0;
     struct thread *first = only ? only : threads, *end = only ? only->next : NULL;
     for (struct thread *t = first; t != end; t = t->next) {
-        if (t == self) continue;
+        if (!wanted(t, key)) continue;
         targets++;
         h.unanswered++;
         t->request = &h;
@@ -114,10 +121,16 @@ static size_t shake_hands(struct thread *self, struct thread *only, handshake_fn
     }
 }
 
+/* A thread that has been held meanwhile must wait without the lock, which its holder needs. */
 static void acquire(struct thread *self) {
-    if (self) thread_become_safe(self);
-    pthread_mutex_lock(&lock);
-    if (self) thread_become_running(self); /* at once: only the lock's holder could hold it */
+    for (;;) {
+        if (self) thread_become_safe(self);
+        pthread_mutex_lock(&lock);
+        bool is_held = self && self->state & HELD;
+        if (is_held) pthread_mutex_unlock(&lock);
+        if (self) thread_become_running(self);
+        if (!is_held) return;
+    }
 }
 
 bool handshake_one(struct thread *self, struct thread *target, handshake_fn *fn, void *argument) {
@@ -126,17 +139,26 @@ bool handshake_one(struct thread *self, struct thread *target, handshake_fn *fn,
         return true;
     }
     acquire(self);
-    bool alive = links[target->id] && shake_hands(self, target, fn, argument) > 0;
+    bool alive = links[target->id] && shake_hands(target, is_other, self, fn, argument) > 0;
     pthread_mutex_unlock(&lock);
     return alive;
 }
 
 void handshake_all(struct thread *self, handshake_fn *fn, void *argument) {
     acquire(self);
-    shake_hands(self, NULL, fn, argument);
+    shake_hands(NULL, is_other, self, fn, argument);
     if (self) fn(self, argument);
     pthread_mutex_unlock(&lock);
 }
+
+void handshake_some(thread_filter *wanted, handshake_fn *fn, void *argument) {
+    acquire(NULL);
+    shake_hands(NULL, wanted, argument, fn, argument);
+    pthread_mutex_unlock(&lock);
+}
+
+void thread_hold(struct thread *t) { atomic_fetch_or(&t->state, HELD); }
+void thread_release(struct thread *t) { let_go(t, HELD); }
 
 static void do_nothing(UNUSED struct thread *target, UNUSED void *argument) {}
 void handshake_grace(struct thread *self) { handshake_all(self, do_nothing, NULL); }
@@ -145,7 +167,7 @@ static void stop(struct thread *t, UNUSED void *argument) { atomic_fetch_or(&t->
 
 void threads_stop(struct thread *self) {
     acquire(self);
-    shake_hands(self, NULL, stop, NULL);
+    shake_hands(NULL, is_other, self, stop, NULL);
 }
 
 void threads_resume(struct thread *self) {
@@ -162,6 +184,7 @@ void threads_add(struct thread *t) {
     links[t->id] = &threads;
     threads = t;
     gc_attach(&t->mutator);
+    if (t->group >= 0) gc_groups->join(&t->mutator, (uint32_t)t->group);
     pthread_mutex_unlock(&lock);
 }
 

@@ -15,6 +15,12 @@ bool thread_is_safe(const struct thread *t);
 void threads_stop(struct thread *self);
 void threads_resume(struct thread *self);
 
+/* Stopping some threads: as handshake_some(), hold() and release() in gc/embedder.h. */
+typedef bool thread_filter(const struct thread *t, void *argument);
+void handshake_some(thread_filter *wanted, handshake_fn *fn, void *argument);
+void thread_hold(struct thread *t);
+void thread_release(struct thread *t);
+
 /* ---- thread.c ---- */
 
 /* Lets the thread use, or makes it give back, the stack that is kept for reporting an overflow. */

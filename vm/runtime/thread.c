@@ -80,6 +80,7 @@ static struct thread *new_thread(size_t stack_size, bool daemon) {
     t->thin_lock = t->id << 16 | STATUS_LOCKED;
     t->object = t->exception = NULL;
     t->jni_frames = NULL;
+    t->group = -1;
     t->permit = 0;
     t->granted = 0;
     t->waits = (struct thread_waits){0};

@@ -73,6 +73,7 @@ struct thread {
     int64_t interpreting_since; /* see interpreter_nanos(); 0 outside the interpreter */
     struct thread *next;
     size_t stack_size;
+    int32_t group;   /* the one in gc/groups.h that it joins when it attaches, or -1 */
     uint32_t id;     /* small, and reused */
     bool daemon;     /* the VM does not wait for it to end */
     bool overflowed; /* it is making a StackOverflowError, in reserved stack */

@@ -1,6 +1,7 @@
 package dacapolite.workloads;
 
 import java.util.function.IntConsumer;
+import java.util.function.IntToLongFunction;
 
 /** Runs a task on several new threads. An exception in any of them ends the whole run (see Guard). */
 final class Team {
@@ -17,5 +18,16 @@ final class Team {
         for (Thread thread : threads) {
             thread.join();
         }
+    }
+
+    /** The function's values from 0 to below `count`. The threads take the numbers in turn. */
+    static long[] map(int count, int size, IntToLongFunction function) throws InterruptedException {
+        long[] values = new long[count];
+        run(size, thread -> {
+            for (int i = thread; i < count; i += size) {
+                values[i] = function.applyAsLong(i);
+            }
+        });
+        return values;
     }
 }

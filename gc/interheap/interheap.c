@@ -1,0 +1,94 @@
+/* Interheap GC (chapters 5 and 6 of Dardis's thesis, 2015).
+ *
+ * Threads form groups. Each group has a heap, made of blocks from one pool, and a base collector
+ * that stops or shakes hands with that group's threads and no others. Nothing moves.
+ *
+ *     groups.c    which group a thread joins          sharing.c  the barrier, and the invariant
+ *     sections.c  each heap's spans, and the sweep    counts.c   the counts of heaps, and the
+ * epochs base.c      when a group collects               whole.c    the detector of cycles across
+ * heaps cycle.c     its handshakes                      audit.c    -XX:+VerifyHeap trace.c     its
+ * two-phase trace
+ *
+ * A program starts with one heap, in which nothing need be known as shared. The division comes when
+ * a thread first starts in another group. docs/collectors/interheap.md lists what differs from the
+ * thesis, and why. */
+#include "gc/interheap/interheap.h"
+
+#include "gc/common/overflow.h"
+#include "gc/common/pacing.h"
+#include "gc/interheap/audit.h"
+#include "gc/interheap/base.h"
+#include "gc/interheap/counts.h"
+#include "gc/interheap/groups.h"
+#include "gc/interheap/sections.h"
+#include "gc/interheap/sharing.h"
+#include "gc/interheap/whole.h"
+
+FAST_PATHS_DECLARE(interheap);
+COLLECTOR_EMBED_BITCODE(interheap);
+
+static bool init(void) {
+    if (!sections_init() || !overflow_init()) return false;
+    groups_start();
+    whole_start();
+    return true;
+}
+
+static struct object *allocate_slow(struct gc_mutator *m, size_t size) {
+    return interheap.is_divided ? base_allocate(m, size) : pacing_allocate(m, size);
+}
+
+static void attach(struct mutator *m) {
+    member_of(m)->slow = &sharing_slow_paths;
+    whole_attach(m);
+    groups_attach(member_of(m));
+}
+
+/* In sync1 the toggle may have come, and then no other thread may have its blocks. */
+static void detach(struct mutator *m) {
+    struct member *t = member_of(m);
+    if ((interheap.is_divided ? t->local : t->whole).status == SHADING_SYNC1) {
+        blocks_abandon(m);
+    } else {
+        blocks_retire(m);
+    }
+    sharing_count(t);
+    vector_free(&t->publishing);
+    whole_detach(m);
+    groups_detach(t);
+}
+
+static struct object *read_weak_root(struct gc_mutator *m, struct object *object) {
+    return shading_read_weak_root(&member_of(m)->whole, object);
+}
+
+static bool is_lost(struct gc_mutator *m, const struct object *referent) {
+    return shading_is_lost(&member_of(m)->whole, referent);
+}
+
+static void measure(struct gc_statistics *statistics) {
+    statistics->used = blocks_used();
+    statistics->committed = whole_capacity();
+    statistics->allocated = blocks_allocated();
+    statistics->side_bytes =
+        pages_side_bytes() + sections_side_bytes() + counts_side_bytes() + shading_side_bytes();
+}
+
+const struct collector interheap_collector = {
+    .interface = {COLLECTOR_NAMED(interheap), .bump_for_size = blocks_bump_for_size,
+                  .barrier = GC_BARRIER_GUARDED, .guard = offsetof(struct member, whole.guard)},
+    .title = "Interheap",
+    .summary = "A heap and a collector for each group of threads",
+    .configure = groups_configure,
+    .init = init,
+    .allocate_slow = allocate_slow,
+    .collect_for = pacing_collect,
+    .attach = attach,
+    .read_weak_root = read_weak_root,
+    .is_lost = is_lost,
+    .retire = detach,
+    .collect = whole_collect,
+    .measure = measure,
+    .check_address = audit_address,
+    .check_slot = audit_slot,
+};
