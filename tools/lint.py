@@ -60,7 +60,7 @@ def check_layering() -> None:
 def check_java() -> None:
     """The tests and the applications' drivers are always compiled with -Xlint:all -Werror."""
     with tempfile.TemporaryDirectory() as classes:
-        process.javac([*cases.sources(), *files("tests/fuzz/*.java"),
+        process.javac([*cases.sources(), *files("tests/fuzz/*.java"), *files("tests/probes/*.java"),
                        *files("tests/install/*.java"), *files("tests/cache/*.java")], Path(classes),
                       *cases.JAVAC_OPTIONS)
         for app in apps.select([]):

@@ -92,7 +92,8 @@ def main(options: argparse.Namespace) -> bool:
         guest = process.run(
             ["qemu-system-x86_64", "-accel", "tcg,thread=single", "-cpu", "Nehalem", *topology(),
              "-nodefaults", "-display", "none", "-serial", "stdio", "-no-reboot", "-kernel", kernel,
-             "-initrd", initramfs, "-append", "console=ttyS0 quiet panic=-1 numa_balancing=disable"],
+             "-initrd", initramfs,
+             "-append", "console=ttyS0 quiet panic=-1 numa_balancing=disable"],
             timeout=3600).require_exit()
     print(guest.stdout.replace("\r", ""))
     passed = len(re.findall("^PASSED", guest.stdout, re.MULTILINE))
