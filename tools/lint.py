@@ -26,7 +26,8 @@ def c_files(*folders: str) -> list[Path]:
 def run_linter(*command: str | Path) -> None:
     result = process.run(command, cwd=ROOT)
     if result.exit_code != 0:
-        findings = (result.stdout + result.stderr).splitlines()
+        findings = [line for line in (result.stdout + result.stderr).splitlines()
+                    if "] Processing file " not in line]
         raise Failure("\n".join(findings[:40] or [result.ending]))
 
 

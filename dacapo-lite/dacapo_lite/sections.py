@@ -168,10 +168,11 @@ def scaling_sections(r: Results) -> Iterator[Section]:
 
     def against_workers(file: str, title: str, y_label: str, metric: Metric) -> Figure:
         means = r.means(metric)
-        panels = [Panel(focus_title(r, workload), {
-            label: [(count, means.get((workload, name, r.focus(workload))))
-                    for count, name in names.items()] for label, names in series.items()})
-            for workload in r.workloads]
+        panels = []
+        for workload in r.workloads:
+            lines = {label: [(count, means.get((workload, name, r.focus(workload))))
+                             for count, name in names.items()] for label, names in series.items()}
+            panels.append(Panel(focus_title(r, workload), lines))
         ticks = {float(count): str(count) for names in series.values() for count in names}
         return Figure(file, title, "Workers", y_label, panels, ticks, names=list(series))
 

@@ -73,7 +73,8 @@ static void hand_out(struct blocks_section *s, const char *start, size_t free_by
     if (observe) observe(pages_span_at(start), free_bytes, fresh);
 }
 
-static char *take_span(struct blocks_section *s, size_t bytes, unsigned size_class, bool overdraws) {
+static char *take_span(struct blocks_section *s, size_t bytes, unsigned size_class,
+                       bool overdraws) {
     blocks_lock();
     bool fits = overdraws || pages_used_bytes() + bytes <= capacity;
     char *start = fits ? pages_take(bytes, size_class) : NULL;

@@ -3,11 +3,15 @@
  * Threads form groups. Each group has a heap, made of blocks from one pool, and a base collector
  * that stops or shakes hands with that group's threads and no others. Nothing moves.
  *
- *     groups.c    which group a thread joins          sharing.c  the barrier, and the invariant
- *     sections.c  each heap's spans, and the sweep    counts.c   the counts of heaps, and the
- * epochs base.c      when a group collects               whole.c    the detector of cycles across
- * heaps cycle.c     its handshakes                      audit.c    -XX:+VerifyHeap trace.c     its
- * two-phase trace
+ *     groups.c    which group a thread joins
+ *     sections.c  each heap's spans, and the sweep
+ *     base.c      when a group collects
+ *     cycle.c     its handshakes
+ *     trace.c     its two-phase trace
+ *     sharing.c   the barrier, and the invariant
+ *     counts.c    the counts of heaps, and the epochs
+ *     whole.c     the detector of cycles across heaps
+ *     audit.c     -XX:+VerifyHeap
  *
  * A program starts with one heap, in which nothing need be known as shared. The division comes when
  * a thread first starts in another group. docs/collectors/interheap.md lists what differs from the

@@ -5,13 +5,12 @@
  * runs the cycle of Figure 2, while each mutator passes through the statuses of shading.h:
  *
  *   1. Clear   async    For a full cycle, turn the old objects white.
- *   2. Sync1            Each thread starts to shade both values of a store, and stops marking
- * cards.
+ *   2. Sync1            Each thread starts to shade both values of a store, and marks no card.
  *   3. Sync2            Toggle the colours: each thread gives up its blocks, and what they hold
  *                       turns white. New objects are yellow. Clear the cards.
  *   4. Async   tracing  Each thread shades its roots, and marks cards again. Scan what was dirty.
  *   5. Trace   tracing  Mark, and settle the references (gc/common/concurrent.c).
- *   6. Sweep   async    Free the white objects (colours.c).
+ *   6. Sweep   async    Free the white objects (gc/common/colours.c).
  *
  * A store in sync1 or sync2 needs no card, since its value is shaded even if yellow, and so becomes
  * old. With aging (Figures 4 to 6) it does not; then cards are marked all the time, and cleared in

@@ -68,7 +68,8 @@ static int node_of(void *address) {
     return node;
 }
 
-/* The first page of each fragment is touched from the wrong node, so only a binding can place it. */
+/* The first page of each fragment is touched from the wrong node, so only a binding can place it.
+ */
 static void touch_from_afar(void) {
     for (unsigned i = 0; i < ps_heap.eden.count; i++) {
         EXPECT(numa_run_on_node(usable[(i + 1) % usable_count]) == 0);
@@ -101,8 +102,8 @@ static void check_pinning(void) {
         free(path);
         if (strcmp(name, "GC worker\n") != 0) continue;
         cpu_set_t allowed;
-        EXPECT(sched_getaffinity((pid_t)strtol(entry->d_name, NULL, 10), sizeof allowed, &allowed) ==
-               0);
+        EXPECT(sched_getaffinity((pid_t)strtol(entry->d_name, NULL, 10), sizeof allowed,
+                                 &allowed) == 0);
         uint64_t homes = 0;
         for (int cpu = 0; cpu < numa_num_configured_cpus(); cpu++)
             if (CPU_ISSET(cpu, &allowed) && numa_node_size64(numa_node_of_cpu(cpu), NULL) > 0)
