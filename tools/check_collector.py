@@ -106,7 +106,9 @@ class Fault:
 
 
 FAULTS = (
-    Fault("barrier", "ps/fast_paths.c", "*card_of(slots) = CARD_DIRTY;", "", "small young"),
+    Fault("barrier", "ps/fast_paths.c", "PS_DEFINE_FAST_PATHS(ps)",
+          "static void no_barrier(const struct ref_slot *slots, size_t count) {}\n"
+          "#define dirty_cards no_barrier\nPS_DEFINE_FAST_PATHS(ps)", "small young"),
     Fault("roots", "semispace/semispace.c", "mutator_visit_all_roots(&forwarder);",
           "mutator_visit_root_job(0, &forwarder);", "one worker"),
     Fault("weak", "semispace/semispace.c", "!references_discover(workers_at(0), holder)", "false",

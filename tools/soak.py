@@ -50,7 +50,7 @@ def rounds(folder: Path, workspace: cases.Workspace) -> Iterator[list[Test]]:
         **{f"apps/{app.name}": partial(check_app, app) for app in apps.select([])}}
     draws = {name: configurations(folder) for name in checks}
     while True:
-        tests = [c_test for c_test in test.c_tests(folder) if c_test.name.startswith("c/gc")]
+        tests = list(test.c_tests(folder, "c", "gc"))
         for name, check in checks.items():
             label, vm = next(draws[name])
             tests.append(Test(name + label, partial(check, vm)))

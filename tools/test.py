@@ -22,49 +22,63 @@ from tools.suite import Test
 TIERS = ("int", "baseline", "llvm")
 SEEDS = range(1, 201)
 APPLICATION_SCALE = 0.3
-ON_REQUEST = ("asan", "tsan")  # these run only if a pattern names them
 
 # On one node naps is nearly ps, so these runs emulate several.
 NODES = {("naps", mode): ("-XX:NumaNodes=4", f"-XX:NumaSpaces={spaces}") for mode, spaces in
          (("baseline", "fragmented"), ("llvm", "segregated"), ("stress", "fragmented"))}
 
 
-def c_tests(folder: Path) -> list[Test]:
-    """Their names come from the CMake files, so that they can be chosen before the build."""
-    names = {name for path in files("tests/*/CMakeLists.txt")
-             for name in re.findall(r"add_executable\(([\w-]+-tests)\b", path.read_text())}
-    names |= {path.name for path in folder.glob("bin/*-tests")}
-    return [Test(f"c/{name}", partial(run_c_test, folder / "bin" / name)) for name in sorted(names)]
+def c_tests(folder: Path, kind: str, wanted: str = r"[\w-]+") -> Iterator[Test]:
+    """Their names come from the sources, so that they can be chosen before the build."""
+    programs = {name for path in files("tests/*/CMakeLists.txt")
+                for name in re.findall(rf"add_executable\(({wanted}-tests)\b", path.read_text())}
+    for name in sorted(programs - {"gc-tests"}):
+        yield Test(f"{kind}/{name}", partial(run_c_test, folder / "bin" / name))
+    yield Test(f"{kind}/gc-tests[common]", partial(run_c_test, folder / "bin/gc-tests", "common"))
+    for path in files("gc/*/fast_paths.c"):
+        yield Test(f"{kind}/gc-tests[{path.parent.name}]",
+                   partial(run_c_test, folder / "bin/gc-tests", path.parent.name, ""))
 
 
-def run_c_test(program: Path) -> None:
-    process.run([program], timeout=600).require_exit()
+def run_c_test(*command: str | Path) -> None:
+    result = process.run(command, timeout=600)
+    if result.exit_code != 0:
+        lines = [line for line in result.stdout.splitlines() if not line.endswith("passed")]
+        raise result.failure(result.ending, *[line for line in lines if line][2:40])
+
+
+def in_turn(turn: int, count: int) -> list[str]:
+    return [COLLECTORS[(turn + step) % len(COLLECTORS)] for step in range(count)]
 
 
 def configurations(case: Case, turn: int, full: bool) -> Iterator[tuple[str, str]]:
-    """Pairs of a collector and a mode. Unless all are asked for, the collectors take turns at
-    the modes other than the default, except in the cases that are about collection."""
+    """Pairs of a collector and a mode. Unless all are asked for, the collectors take turns: one
+    at each mode, but all at the default in the cases that are about collection."""
     if cases.has_own_collector(case):
         yield COLLECTORS[0], "default"
         return
-    yield from ((collector, "default") for collector in COLLECTORS)
-    if case.name.startswith("winnow/"):  # these choose their own modes
-        return
-    for step, mode in enumerate([*TIERS, *(tag for tag in case.tags if tag in MODES)]):
-        if full or (case.name.startswith("gc/") and mode != "int"):
-            yield from ((collector, mode) for collector in COLLECTORS)
-        else:
-            yield COLLECTORS[(turn + step) % len(COLLECTORS)], mode
-    for collector, modes in OWN_MODES.items() if full or case.name.startswith("gc/") else ():
-        for step, mode in enumerate(modes):
-            if full or step == turn % len(modes):
+    modes = ["default"]
+    if not case.name.startswith("winnow/"):  # these choose their own
+        modes += [*TIERS, *(tag for tag in case.tags if tag in MODES)]
+    is_about_collection = case.name.startswith(("gc/", "winnow/"))
+    for step, mode in enumerate(modes):
+        takes_all = full or (is_about_collection and mode == "default")
+        for collector in COLLECTORS if takes_all else in_turn(turn + step, 1):
+            yield collector, mode
+    for collector, own in OWN_MODES.items() if len(modes) > 1 else ():
+        for step, mode in enumerate(own):
+            if full or (is_about_collection and step == turn % len(own)):
                 yield collector, mode
+
+
+def is_full(options: argparse.Namespace) -> bool:
+    return bool(options.full or options.patterns)
 
 
 def java_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Test]:
     all_cases = [*workspace.cases(), *launcher.cases(workspace), verify.image_case(workspace)]
     for turn, case in enumerate(all_cases):
-        for collector, mode in configurations(case, turn, options.full or bool(options.patterns)):
+        for collector, mode in configurations(case, turn, is_full(options)):
             choice = [] if cases.has_own_collector(case) else [f"-XX:GC={collector}"]
             vm = winnow(options.build, *choice, *mode_flags(collector, mode),
                         *NODES.get((collector, mode), ()), *options.flags)
@@ -72,25 +86,25 @@ def java_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Te
 
 
 def application_tests(options: argparse.Namespace) -> Iterator[Test]:
-    for app in apps.select([]):
-        vms = [winnow(options.build, f"-XX:GC={name}", *options.flags) for name in COLLECTORS]
+    for turn, app in enumerate(apps.select([])):
+        vms = [winnow(options.build, f"-XX:GC={name}", *options.flags)
+               for name in (COLLECTORS if is_full(options) else in_turn(2 * turn, 2))]
         yield Test(f"apps/{app.name}", partial(apps.check, app, APPLICATION_SCALE, vms))
 
 
 def checked_tests(workspace: Workspace, options: argparse.Namespace) -> Iterator[Test]:
     folder = options.build / "checked"
-    for test in c_tests(folder):
-        yield Test(f"checked/{test.name}", test.check)
-    for case in workspace.cases():
-        for collector in COLLECTORS if "checked" in case.tags else ():
+    if is_full(options):  # otherwise those of asan will do, which are checked too
+        yield from c_tests(folder, "checked/c")
+    for turn, case in enumerate(case for case in workspace.cases() if "checked" in case.tags):
+        for collector in COLLECTORS if is_full(options) else in_turn(3 * turn, 3):
             vm = winnow(folder, f"-XX:GC={collector}", *options.flags)
             yield Test(f"checked/{case.name}[{collector}]", partial(workspace.check, case, vm))
 
 
 def sanitized_tests(folder: Path) -> list[Test]:
-    programs = [("asan", "base-tests"), ("asan", "gc-tests"), ("tsan", "gc-tests")]
-    return [*(Test(f"{kind}/{name}", partial(run_c_test, folder / kind / "bin" / name))
-              for kind, name in programs), *parsers.tests(folder)]
+    return [*c_tests(folder / "asan", "asan", "base"), *c_tests(folder / "tsan", "tsan", "gc"),
+            *parsers.tests(folder)]
 
 
 def kind_of(test: Test) -> str:
@@ -108,8 +122,7 @@ def select(tests: list[Test], options: argparse.Namespace) -> list[Test]:
         if not any(chosen(test, pattern) for test in tests):
             raise Failure(f"no test matches '{pattern}'; --list shows their names")
     return [test for test in tests
-            if (any(chosen(test, p) for p in options.patterns) if options.patterns
-                else kind_of(test) not in ON_REQUEST)
+            if (not options.patterns or any(chosen(test, p) for p in options.patterns))
             and not any(map(test.matches, options.skip))]
 
 
@@ -140,7 +153,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("patterns", nargs="*", metavar="PATTERN", help="the tests to run (default: all)")
     add("--skip", action="append", default=[], metavar="PATTERN", help="tests to leave out")
     add("--full", action="store_true",
-        help="run each Java test under every collector in every mode, as a pattern does")
+        help="run each test under every collector in every mode, as a pattern does")
     add("--flags", type=shlex.split, default=[], help="more flags for Winnow, as --flags='-Xss2m'")
     add("--list", action="store_true", help="print the names of the tests, and run none")
     suite.add_arguments(parser)
@@ -149,7 +162,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(options: argparse.Namespace) -> bool:
     workspace = Workspace(options.build)
     # The long tests come first, so that the short ones fill the processors at the end.
-    tests = select([*fuzz.tests(options.build, SEEDS, options.flags), *c_tests(options.build),
+    tests = select([*fuzz.tests(options.build, SEEDS, options.flags), *c_tests(options.build, "c"),
                     *sanitized_tests(options.build),
                     *lint.tests(options.build), *application_tests(options),
                     *harness.tests(options.build, options.flags), *installed.tests(options.build),

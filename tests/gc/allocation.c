@@ -52,7 +52,7 @@ void follow_the_declared_shapes(struct toy_thread *t) {
         EXPECT(*card == gc.card_dirty);
     }
 
-    if (gc.barrier == GC_BARRIER_GUARDED) {
+    if (gc.barrier == GC_BARRIER_GUARDED && gc.card_shift) {
         gc_collect(&t->mutator, "Test"); /* so none is in progress */
         struct object *array = toy_new_refs(t, 1000);
         uint8_t *card = *(uint8_t **)(t->mutator.state + gc.cards) +

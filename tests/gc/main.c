@@ -92,7 +92,7 @@ static const struct test tests[] = {
     {"log", collect_once, "MaxHeapSize=32m",
      .output =
          "^\\[[0-9.]+s]\\[info]\\[gc] GC\\(0\\) (Pause|Concurrent) Full \\(System.gc\\(\\)\\) "
-         "[23]M->0M\\(32M\\) [0-9]+\\.[0-9]{3}ms$"},
+         "[23]M->0M\\((32|16)M\\) [0-9]+\\.[0-9]{3}ms$"},
     {"graph, aging", mutate_one_graph, VERIFIED("24m NewSize=1m MaxTenuringThreshold=2"),
      .needs = BARRIER},
     {"graph, no generations", mutate_one_graph, VERIFIED("24m -Generational"), .needs = ON_THE_FLY},
@@ -420,16 +420,20 @@ static void add_collector(const char *collector, const char *filter) {
 }
 
 /* An argument selects the scenarios whose names contain it, or all those of one collector.
- * After a collector's name, a second selects among its scenarios. */
+ * After a collector's name, a second selects among its scenarios; "" leaves out what a run with
+ * no argument does. "common" is all that belongs to no one collector. */
 int main(int argc, char **argv) {
     if (CU_initialize_registry() != CUE_SUCCESS) return EXIT_FAILURE;
-    CU_pSuite common = CU_add_suite("common", NULL, NULL);
-    CU_add_test(common, "layout", test_layout);
-    CU_add_test(common, "search for a nursery's size", test_search);
-    CU_add_test(common, "refusals", test_refusals);
     const char *filter = argc > 1 ? argv[1] : "";
-    if (strstr("designs", filter)) CU_add_test(common, "designs", test_designs);
-    if (strstr("workers", filter)) CU_add_test(common, "workers", test_workers);
+    bool is_common = strstr("common", filter);
+    CU_pSuite common = CU_add_suite("common", NULL, NULL);
+    if (is_common) {
+        CU_add_test(common, "layout", test_layout);
+        CU_add_test(common, "search for a nursery's size", test_search);
+        CU_add_test(common, "refusals", test_refusals);
+    }
+    if (is_common || strstr("designs", filter)) CU_add_test(common, "designs", test_designs);
+    if (is_common || strstr("workers", filter)) CU_add_test(common, "workers", test_workers);
     for (size_t i = 0; argc < 3 && gc_name_at(i); i++) add_collector(gc_name_at(i), filter);
     if (argc == 3) add_collector(argv[1], argv[2]);
     CU_basic_set_mode(CU_BRM_VERBOSE);

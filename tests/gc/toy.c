@@ -21,15 +21,15 @@ static pthread_cond_t answered = PTHREAD_COND_INITIALIZER, released = PTHREAD_CO
 static unsigned running;
 static _Atomic bool stopping;
 
-/* Held for a whole pause or handshake, and to attach or detach. */
+/* Held for a whole pause or handshake with all threads, and to attach or detach. */
 static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct toy_thread *threads;
 
-static struct question {
+struct question {
     gc_handshake_fn *fn;
     void *argument;
     unsigned unanswered;
-} question;
+};
 
 void (*toy_in_handshake)(struct toy_thread *t);
 
@@ -45,7 +45,7 @@ static void block(struct gc_mutator *m) {
     pthread_mutex_lock(&lock);
     t->is_running = false;
     if (--running == 0) pthread_cond_signal(&all_stopped);
-    if (t->is_asked) pthread_cond_signal(&answered);
+    if (t->is_asked) pthread_cond_broadcast(&answered);
     pthread_mutex_unlock(&lock);
 }
 
@@ -106,43 +106,58 @@ static void start_world(struct gc_mutator *m) {
     pthread_mutex_unlock(&list_lock);
 }
 
-static void answer_for(struct toy_thread *t) {
+/* The caller has the lock. A thread that is leaving only takes the questions away. */
+static void answer(struct toy_thread *t, bool leaves) {
     t->is_asked = false;
-    t->is_claimed = true;
-    pthread_mutex_unlock(&lock);
-    question.fn(&t->mutator, question.argument);
-    pthread_mutex_lock(&lock);
-    t->is_claimed = false;
-    question.unanswered--;
-    pthread_cond_broadcast(&released);
+    for (size_t i = 0; i < COUNT_OF(t->questions); i++) {
+        struct question *q = t->questions[i];
+        if (!q) continue;
+        t->questions[i] = NULL;
+        pthread_mutex_unlock(&lock);
+        if (!leaves) q->fn(&t->mutator, q->argument);
+        pthread_mutex_lock(&lock);
+        q->unanswered--;
+    }
+    pthread_cond_broadcast(&answered);
 }
 
-static struct toy_thread *find_blocked_and_asked(void) {
+/* The caller has both locks. Returns whether there was one. */
+static bool answer_for_a_blocked_thread(void) {
     struct toy_thread *t = threads;
     while (t && (t->is_running || !t->is_asked)) t = t->next;
-    return t;
+    if (!t) return false;
+    t->is_claimed = true;
+    answer(t, false);
+    t->is_claimed = false;
+    pthread_cond_broadcast(&released);
+    return true;
+}
+
+/* A group's handshake waits without the list's lock, so that it holds up no other. */
+static void await_answers(bool keeps_list) {
+    if (!keeps_list) pthread_mutex_unlock(&list_lock);
+    pthread_cond_wait(&answered, &lock);
+    if (keeps_list) return;
+    pthread_mutex_unlock(&lock);
+    pthread_mutex_lock(&list_lock);
+    pthread_mutex_lock(&lock);
 }
 
 typedef bool filter_fn(const struct gc_mutator *m, void *argument);
 
 static void shake_hands(struct gc_mutator *self, filter_fn *wanted, gc_handshake_fn *fn,
                         void *argument) {
+    struct question question = {fn, argument, 0};
     lock_list(self);
     pthread_mutex_lock(&lock);
-    question = (struct question){fn, argument, 0};
     for (struct toy_thread *t = threads; t; t = t->next) {
         if (wanted && !wanted(&t->mutator, argument)) continue;
         question.unanswered++;
+        t->questions[wanted != NULL] = &question;
         t->is_asked = true;
     }
-    while (question.unanswered) {
-        struct toy_thread *t = find_blocked_and_asked();
-        if (t) {
-            answer_for(t);
-        } else {
-            pthread_cond_wait(&answered, &lock);
-        }
-    }
+    while (question.unanswered)
+        if (!answer_for_a_blocked_thread()) await_answers(!wanted);
     pthread_mutex_unlock(&lock);
     unblock(self);
     pthread_mutex_unlock(&list_lock);
@@ -168,12 +183,10 @@ void toy_unblock(struct toy_thread *t) { unblock(&t->mutator); }
 void toy_poll(struct toy_thread *t) {
     bool must_wait = false;
     if (unlikely(t->is_asked)) {
-        t->is_asked = false;
         if (toy_in_handshake) toy_in_handshake(t);
-        question.fn(&t->mutator, question.argument);
         pthread_mutex_lock(&lock);
+        answer(t, false);
         must_wait = t->is_held;
-        if (--question.unanswered == 0) pthread_cond_signal(&answered);
         pthread_mutex_unlock(&lock);
     }
     if (unlikely(stopping || must_wait)) {
@@ -195,6 +208,9 @@ static void attach(struct toy_thread *t) {
 static void detach(struct toy_thread *t) {
     lock_list(&t->mutator);
     gc_detach(&t->mutator);
+    pthread_mutex_lock(&lock);
+    answer(t, true);
+    pthread_mutex_unlock(&lock);
     struct toy_thread **link = &threads;
     while (*link != t) link = &(*link)->next;
     *link = t->next;

@@ -19,6 +19,7 @@ struct toy_thread {
     int32_t group;
     bool is_running, is_claimed, is_held;
     _Atomic bool is_asked;
+    struct question *questions[2]; /* for all threads, and for its group */
 };
 
 extern struct object *toy_globals[TOY_GLOBALS], *toy_weak_roots[TOY_GLOBALS], *toy_pending;

@@ -9,11 +9,15 @@
  *              <--------------------
  *              thread_become_running, which waits while CLAIMED, STOPPED or HELD is set
  *
+ * One requester at a time has the lock. Only a group's collector waits without it, so that a slow
+ * thread holds up no other group; its handshakes have a place of their own on the target.
+ *
  * Invariant: a thread's roots are touched by another only while it is CLAIMED or STOPPED. */
 #include "base/os.h"
 #include "gc/groups.h"
 #include "vm/runtime/internal.h"
 
+#include <limits.h>
 #include <pthread.h>
 
 enum {
@@ -31,24 +35,26 @@ struct handshake {
     _Atomic uint32_t unanswered;
 };
 
-/* Held by the one requester, and to change the list. Java threads wait for it while safe. */
+/* Held to post a handshake, to claim a thread and to change the list. Java threads wait for it while safe. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct thread *threads;
 static struct thread **links[UINT16_MAX + 1]; /* by id: what points at it in the list, or NULL */
 
-/* Counts the events that the requester waits for: a target has answered, or has become safe. */
+/* Counts the events that requesters wait for: a target has answered, or has become safe. */
 static _Atomic uint32_t progress;
-static _Atomic bool requester_sleeps;
+static _Atomic unsigned sleepers;
 
 static void report_progress(void) {
     progress++;
-    if (requester_sleeps) os_futex_wake(&progress, 1);
+    if (sleepers) os_futex_wake(&progress, INT_MAX);
 }
+
+static bool is_asked(const struct thread *t) { return t->request || t->group_request; }
 
 /* Sequential consistency matters here: either the requester sees SAFE or we see its request. */
 void thread_become_safe(struct thread *t) {
     atomic_fetch_or(&t->state, SAFE);
-    if (unlikely(t->request)) report_progress();
+    if (unlikely(is_asked(t))) report_progress();
 }
 
 void thread_become_running(struct thread *t) {
@@ -63,19 +69,31 @@ static void let_go(struct thread *t, uint32_t bit) {
     if (atomic_fetch_and(&t->state, ~(bit | WAITING)) & WAITING) os_futex_wake(&t->state, 1);
 }
 
-/* The poll is disarmed first, so that a request posted after the exchange arms it again. */
-static bool answer(struct thread *t) {
-    t->stack_limit = t->native_limit;
-    struct handshake *h = atomic_exchange(&t->request, NULL);
+static void post(struct thread *t, struct handshake *_Atomic *place, struct handshake *h) {
+    h->unanswered++;
+    *place = h;
+    t->stack_limit = POLL_REQUESTED;
+}
+
+static bool take_and_run(struct thread *t, struct handshake *_Atomic *place) {
+    struct handshake *h = *place ? atomic_exchange(place, NULL) : NULL;
     if (!h) return false;
     h->fn(t, h->argument);
     h->unanswered--;
     return true;
 }
 
+/* The poll is disarmed first, so that a request posted after the exchange arms it again. */
+static bool answer(struct thread *t) {
+    t->stack_limit = t->native_limit;
+    bool any = take_and_run(t, &t->request);
+    any |= take_and_run(t, &t->group_request);
+    if (any) report_progress();
+    return any;
+}
+
 void thread_poll_slow(struct thread *t) {
     if (!answer(t)) return;
-    report_progress();
     if (!(t->state & (STOPPED | HELD))) return;
     thread_become_safe(t);
     thread_become_running(t);
@@ -84,7 +102,7 @@ void thread_poll_slow(struct thread *t) {
 static void answer_if_safe(struct thread *t) {
     uint32_t state = t->state;
     do {
-        if (!t->request || !(state & SAFE)) return;
+        if (!is_asked(t) || !(state & SAFE)) return;
     } while (!atomic_compare_exchange_weak(&t->state, &state, state | CLAIMED));
     answer(t);
     let_go(t, CLAIMED);
@@ -92,31 +110,22 @@ static void answer_if_safe(struct thread *t) {
 
 static void await_progress(uint32_t seen) {
     for (int i = 0; i < SPINS && progress == seen; i++) __builtin_ia32_pause();
-    requester_sleeps = true;
+    sleepers++;
     if (progress == seen) os_futex_wait(&progress, seen, OS_FOREVER);
-    requester_sleeps = false;
+    sleepers--;
 }
 
-static bool is_other(const struct thread *t, void *other) { return t != other; }
-
-/* With `only` or, if that is NULL, with every thread; but not unless wanted(t, key). Returns the
- * number of targets. */
-static size_t shake_hands(struct thread *only, thread_filter *wanted, void *key, handshake_fn *fn,
-                          void *argument) {
+/* With `only` or, if that is NULL, with every thread but `self`. */
+static void shake_hands(const struct thread *self, struct thread *only, handshake_fn *fn,
+                        void *argument) {
     struct handshake h = {fn, argument, 0};
-    size_t targets = 0;
     struct thread *first = only ? only : threads, *end = only ? only->next : NULL;
-    for (struct thread *t = first; t != end; t = t->next) {
-        if (!wanted(t, key)) continue;
-        targets++;
-        h.unanswered++;
-        t->request = &h;
-        t->stack_limit = POLL_REQUESTED;
-    }
+    for (struct thread *t = first; t != end; t = t->next)
+        if (t != self) post(t, &t->request, &h);
     for (;;) {
         uint32_t seen = progress;
         for (struct thread *t = first; t != end; t = t->next) answer_if_safe(t);
-        if (!h.unanswered) return targets;
+        if (!h.unanswered) return;
         await_progress(seen);
     }
 }
@@ -139,22 +148,32 @@ bool handshake_one(struct thread *self, struct thread *target, handshake_fn *fn,
         return true;
     }
     acquire(self);
-    bool alive = links[target->id] && shake_hands(target, is_other, self, fn, argument) > 0;
+    bool alive = links[target->id];
+    if (alive) shake_hands(self, target, fn, argument);
     pthread_mutex_unlock(&lock);
     return alive;
 }
 
 void handshake_all(struct thread *self, handshake_fn *fn, void *argument) {
     acquire(self);
-    shake_hands(NULL, is_other, self, fn, argument);
+    shake_hands(self, NULL, fn, argument);
     if (self) fn(self, argument);
     pthread_mutex_unlock(&lock);
 }
 
 void handshake_some(thread_filter *wanted, handshake_fn *fn, void *argument) {
+    struct handshake h = {fn, argument, 0};
     acquire(NULL);
-    shake_hands(NULL, wanted, argument, fn, argument);
-    pthread_mutex_unlock(&lock);
+    for (struct thread *t = threads; t; t = t->next)
+        if (wanted(t, argument)) post(t, &t->group_request, &h);
+    for (;; acquire(NULL)) {
+        uint32_t seen = progress;
+        for (struct thread *t = threads; t; t = t->next)
+            if (t->group_request == &h) answer_if_safe(t);
+        pthread_mutex_unlock(&lock);
+        if (!h.unanswered) return;
+        await_progress(seen);
+    }
 }
 
 void thread_hold(struct thread *t) { atomic_fetch_or(&t->state, HELD); }
@@ -167,7 +186,7 @@ static void stop(struct thread *t, UNUSED void *argument) { atomic_fetch_or(&t->
 
 void threads_stop(struct thread *self) {
     acquire(self);
-    shake_hands(NULL, is_other, self, stop, NULL);
+    shake_hands(self, NULL, stop, NULL);
 }
 
 void threads_resume(struct thread *self) {
@@ -190,7 +209,12 @@ void threads_add(struct thread *t) {
 
 void threads_remove(struct thread *t) {
     acquire(t);
+    struct handshake *h = atomic_exchange(&t->group_request, NULL);
     gc_detach(&t->mutator);
+    if (h) {
+        h->unanswered--;
+        report_progress();
+    }
     *links[t->id] = t->next;
     if (t->next) links[t->next->id] = links[t->id];
     links[t->id] = NULL;
