@@ -73,9 +73,10 @@ struct gc_embedder {
     void (*start_world)(struct gc_mutator *self);
 
     /* For a collector with groups; otherwise they may be NULL. The first is handshake_all() from
-     * a collector's own thread, with just the mutators that are `wanted`. Several may run at once if
-     * they want different ones, and mutators may attach and detach meanwhile. One that is held in
-     * its handshake stays stopped until it is released, while other handshakes and pauses go on. */
+     * a collector's own thread, with just the mutators that are `wanted`. Several may run at once
+     * if they want different ones, and mutators may attach and detach meanwhile. One that is held
+     * in its handshake stays stopped until it is released, while other handshakes and pauses go on.
+     */
     void (*handshake_some)(bool (*wanted)(const struct gc_mutator *m, void *argument),
                            gc_handshake_fn *fn, void *argument);
     void (*hold)(struct gc_mutator *m);

@@ -12,6 +12,7 @@
 #define SMALLEST_BLOCK (16 * KB)
 
 enum { NEGLIGIBLE_DIVISOR = 16 }; /* this part of a block may go unused */
+enum { STRETCH_DIVISOR = 8 };
 enum { CACHE_LINE = 64, LARGEST_PREFETCHED = 256, INTO_SECOND_LEVEL = 2 };
 
 /* It is held for a microsecond or so, which is less than a sleep would take. */
@@ -21,6 +22,7 @@ static pthread_mutex_t lock = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
 static struct blocks_section common;
 static _Atomic size_t queued_bytes, capacity;
 static _Atomic uint64_t allocated;
+static size_t stretch; /* by how much the spans may exceed the capacity */
 
 static blocks_observer *observe;
 
@@ -40,6 +42,15 @@ size_t blocks_used(void) {
 uint64_t blocks_allocated(void) { return allocated; }
 size_t blocks_capacity(void) { return capacity; }
 void blocks_set_capacity(size_t bytes) { capacity = bytes; }
+
+void blocks_stretch(size_t request) {
+    size_t step = capacity / STRETCH_DIVISOR;
+    blocks_lock();
+    size_t needed = pages_used_bytes() + align_up(request, BLOCKS_LARGEST);
+    if (blocks_used() + request + step <= capacity && needed > capacity)
+        stretch = needed + step - capacity;
+    blocks_unlock();
+}
 
 /* An -Xms that the user gave is all used before a cycle. The default one would only cost page
  * faults and cache misses, so the allowance grows into it if cycles prove costly. */
@@ -76,7 +87,8 @@ static void hand_out(struct blocks_section *s, const char *start, size_t free_by
 static char *take_span(struct blocks_section *s, size_t bytes, unsigned size_class,
                        bool overdraws) {
     blocks_lock();
-    bool fits = overdraws || pages_used_bytes() + bytes <= capacity;
+    if (pages_used_bytes() < capacity - (capacity / STRETCH_DIVISOR)) stretch = 0;
+    bool fits = overdraws || pages_used_bytes() + bytes <= capacity + stretch;
     char *start = fits ? pages_take(bytes, size_class) : NULL;
     if (start) hand_out(s, start, bytes, true);
     blocks_unlock();

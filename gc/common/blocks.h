@@ -76,6 +76,10 @@ uint64_t blocks_allocated(void); /* all that threads have taken so far */
 size_t blocks_capacity(void);
 void blocks_set_capacity(size_t bytes);
 
+/* For when the hardest cycle has left no room. If that is only because the free cells are of other
+ * sizes, the spans may exceed the capacity for a while: nothing can be moved out of the way. */
+void blocks_stretch(size_t request);
+
 /* After a cycle: the capacity that leaves room for `allowance` more bytes and for a `request`. */
 size_t blocks_goal(size_t allowance, size_t request);
 

@@ -211,7 +211,9 @@ static struct object *allocate_first_in_line(struct gc_mutator *m, size_t size) 
     struct object *object = allocate_during(m, size, asked);
     for (enum effort effort = EFFORT_USUAL; !object && effort <= EFFORT_LAST; effort++)
         object = allocate_during(m, size, ask(effort, size, "Allocation Stall"));
-    return object;
+    if (object) return object;
+    blocks_stretch(size);
+    return allocate_unless_exhausted(m, size);
 }
 
 static NOINLINE struct object *allocate_in_line(struct gc_mutator *m, size_t size) {

@@ -213,6 +213,7 @@ enum effort stopped_collect(const struct request *request) {
     allowance = request->size ? MIN(sizing_adapt(allowance, 2 * used), sizing.maximum)
                               : MIN(allowance, sizing_ample(2 * used));
     resize(request->size);
+    if (request->effort == EFFORT_LAST) blocks_stretch(request->size);
     report_line("gc,heap", "Spans: %zuK->%zuK(%zuK) Nurseries: %zuK", spans_before / KB,
                 pages_used_bytes() / KB, blocks_capacity() / KB, ranges_bytes() / KB);
     report_cycle_end();

@@ -109,3 +109,22 @@ void collect_once(struct toy_thread *t) {
     toy_churn(t, 2 * MB);
     gc_collect(&t->mutator, "System.gc()");
 }
+
+/* A survivor in every block leaves a collector that moves nothing with no free page. */
+void allocate_among_sparse_survivors(struct toy_thread *t) {
+    enum { LENGTH = 100, KEPT = 16, LARGE = 256 * KB };
+    size_t heap = gc_statistics().maximum, count = heap / 4 * 3 / 128;
+    t->roots[0] = toy_new_refs(t, count);
+    for (size_t i = 0; i < count; i++) {
+        struct object *small = toy_new_bytes(t, LENGTH);
+        EXPECT(small);
+        toy_set(t, t->roots[0], i, small);
+    }
+    for (size_t i = 0; i < count; i++)
+        if (i % KEPT) toy_set(t, t->roots[0], i, NULL);
+    for (size_t i = 0; i < heap / 2 / LARGE; i++) {
+        struct object *large = toy_new_bytes(t, LARGE);
+        EXPECT(large);
+        toy_set(t, t->roots[0], (i * KEPT) + 1, large);
+    }
+}

@@ -18,6 +18,7 @@ enum needs {
     NOTHING,
     NO_COLLECTION,
     BARRIER,
+    BLOCKS,
     MARK_SWEEP,
     ON_THE_FLY,
     PS,
@@ -88,6 +89,7 @@ static const struct test tests[] = {
     {"share of memory", take_a_share_of_memory, "MaxRAMPercentage=1.5 InitialRAMPercentage=0.5",
      .needs = NO_COLLECTION},
     {"fragmentation", allocate_among_fragments, .flags = VERIFIED("32m")},
+    {"sparse survivors", allocate_among_sparse_survivors, VERIFIED("16m"), .needs = BLOCKS},
     {"stress interval", count_stress_cycles, .flags = "MaxHeapSize=32m GCStress=64k"},
     {"log", collect_once, "MaxHeapSize=32m",
      .output =
@@ -250,6 +252,7 @@ static bool applies(const struct test *test) {
     if (test->needs == PS) return strcmp(gc.name, "ps") == 0;
     if (test->needs == NAPS) return strcmp(gc.name, "naps") == 0;
     if (test->needs == NURSERIES) return gc.nurseries.end;
+    if (test->needs == BLOCKS) return collects && (!gc.moves_objects || gc.nurseries.end);
     if (test->needs == GROUPS) return gc_groups;
     if (test->needs == BARRIER) return gc.card_shift;
     return test->needs == NOTHING || collects == (test->needs == COLLECTION);

@@ -34,8 +34,8 @@ scenario_fn race_and_drop_all, free_rings, free_by_counts, collect_past_another_
 
 /* limits.c */
 scenario_fn exhaust_without_collecting, exhaust_and_recover, fill_from_many_threads,
-    grow_and_shrink, take_a_share_of_memory, allocate_among_fragments, count_stress_cycles,
-    collect_once;
+    grow_and_shrink, take_a_share_of_memory, allocate_among_fragments,
+    allocate_among_sparse_survivors, count_stress_cycles, collect_once;
 
 /* marking.c */
 scenario_fn mark_exactly, record_every_order, keep_three_patterns;

@@ -35,7 +35,8 @@ struct handshake {
     _Atomic uint32_t unanswered;
 };
 
-/* Held to post a handshake, to claim a thread and to change the list. Java threads wait for it while safe. */
+/* Held to post a handshake, to claim a thread and to change the list. Java threads wait for it
+ * while safe. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct thread *threads;
 static struct thread **links[UINT16_MAX + 1]; /* by id: what points at it in the list, or NULL */

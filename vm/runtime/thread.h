@@ -58,11 +58,11 @@ struct thread {
 
     struct object **handle_base;
     union slot *slot_base;
-    uintptr_t native_limit;            /* stack_limit, when no poll is requested */
-    _Atomic uint32_t state;            /* see handshake.c */
+    uintptr_t native_limit; /* stack_limit, when no poll is requested */
+    _Atomic uint32_t state; /* see handshake.c */
     struct handshake *_Atomic request, *_Atomic group_request; /* likewise */
-    _Atomic uint32_t permit, wakeups;  /* futexes: see parking.c */
-    _Atomic uint32_t may_start;        /* a futex: see thread_start() */
+    _Atomic uint32_t permit, wakeups;                          /* futexes: see parking.c */
+    _Atomic uint32_t may_start;                                /* a futex: see thread_start() */
     VECTOR(struct swapped_return) swapped;
     VECTOR(struct watermark) watermarks; /* in compiled frames, from the oldest */
     VECTOR(struct kept_root) kept_roots; /* the private ones beneath a watermark, likewise */
