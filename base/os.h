@@ -25,6 +25,9 @@ void *os_reserve_between(uintptr_t low, uintptr_t high, size_t size);
 void os_release(void *start, size_t size);
 void os_discard(void *start, size_t size); /* gives the pages back; they read as zero again */
 void os_use_huge_pages(void *start, size_t size);
+
+/* Takes the page faults now. No other thread may be using the range, whose contents stay. */
+void os_touch(void *start, size_t size);
 void os_make_executable(void *start, size_t size);
 
 /* Page faults are most of malloc's cost. The first makes the whole process keep freed memory; after
@@ -63,6 +66,11 @@ static inline int64_t os_deadline(int64_t nanos_from_now) {
 
 /* Keeps the calling thread on one of the process's processors. Threads take them in turn. */
 void os_pin_thread(void);
+
+/* The first keeps another thread off the caller's present processor, until that thread calls the
+ * second, which returns its own id. */
+void os_keep_away(int thread);
+int os_run_anywhere(void);
 
 /* Starts a detached helper thread, with asynchronous signals blocked. */
 void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument);

@@ -53,6 +53,11 @@ void os_use_huge_pages(void *start, size_t size) {
     madvise(start, size, MADV_HUGEPAGE); /* advice only: a kernel may lack them */
 }
 
+void os_touch(void *start, size_t size) {
+    for (volatile char *at = start; at < (char *)start + size; at += OS_PAGE)
+        __atomic_fetch_or(at, 0, __ATOMIC_RELAXED);
+}
+
 #define LARGEST_KEPT (32 * MB) /* the most that glibc allows */
 
 void os_keep_c_heap(void) {

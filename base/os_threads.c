@@ -63,10 +63,27 @@ static void note_allowed(void) {
     if (sched_getaffinity(0, sizeof allowed, &allowed)) CPU_ZERO(&allowed);
 }
 
-void os_pin_thread(void) {
+static int count_allowed(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, note_allowed);
-    if (!CPU_COUNT(&allowed)) return;
+    return CPU_COUNT(&allowed);
+}
+
+void os_keep_away(int thread) {
+    int own = sched_getcpu();
+    if (own < 0 || count_allowed() < 2) return;
+    cpu_set_t others = allowed;
+    CPU_CLR(own, &others);
+    sched_setaffinity(thread, sizeof others, &others);
+}
+
+int os_run_anywhere(void) {
+    if (count_allowed()) sched_setaffinity(0, sizeof allowed, &allowed);
+    return gettid();
+}
+
+void os_pin_thread(void) {
+    if (!count_allowed()) return;
     unsigned turn = pinned++ % (unsigned)CPU_COUNT(&allowed);
     int cpu = 0;
     while (!CPU_ISSET(cpu, &allowed) || turn--) cpu++;

@@ -31,7 +31,8 @@ static uint64_t begun;
 static _Atomic uint64_t asked, ended;
 static _Atomic uint32_t requests; /* a futex, for the collector */
 static _Atomic uint32_t progress; /* a futex: room has been made, or a cycle has ended */
-static _Atomic unsigned sleepers; /* on that */
+static _Atomic int collector;     /* its thread, once that has started */
+static _Atomic unsigned sleepers; /* on `progress` */
 
 /* The collector writes these. All but `live` are values of blocks_allocated(). */
 static _Atomic uint64_t due_at;
@@ -86,6 +87,7 @@ static struct request await_request(void) {
 
 static void run_collector(UNUSED void *argument) {
     for (;;) {
+        collector = os_run_anywhere();
         struct request request = await_request();
         due_at = NEVER;
         gc_collector->collect(&request);
@@ -240,9 +242,16 @@ static void collect_for_stress(struct gc_mutator *m) {
     ask(stress_wants_full() ? EFFORT_FULL : EFFORT_USUAL, 0, "Stress");
 }
 
+/* For a thread that will run on. Linux likes to wake a thread on its waker's processor, where the
+ * collector would take a whole time slice from it, even while another processor is idle. */
+static void start_beside(size_t size, const char *cause) {
+    if (collector) os_keep_away(collector);
+    ask(EFFORT_USUAL, size, cause);
+}
+
 void pacing_hasten(const char *cause) {
     if (due_at != NEVER && atomic_exchange(&due_at, NEVER) != NEVER)
-        ask(EFFORT_USUAL, OBJECT_ALIGNMENT, cause);
+        start_beside(OBJECT_ALIGNMENT, cause);
 }
 
 void pacing_ask(const char *cause) {
@@ -257,7 +266,7 @@ void pacing_keep(struct gc_mutator *m, size_t size) {
     uint64_t due = due_at;
     if (blocks_allocated() + size >= due && atomic_compare_exchange_strong(&due_at, &due, NEVER)) {
         start_race();
-        ask(EFFORT_USUAL, size, "Allocation Rate");
+        start_beside(size, "Allocation Rate");
     }
     keep_pace(m, size);
 }

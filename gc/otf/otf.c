@@ -191,6 +191,17 @@ static void promote(struct object *object) {
         otf_cards_mark(object, (char *)object + scan_size(object));
 }
 
+/* A fault on a huge page can hold a thread up for milliseconds, longer than anything that a cycle
+ * does to it. So an -Xms that the user gave is touched now, with its part of the tables. */
+static void touch_initial_heap(void) {
+    char *start = pages_extent().start;
+    os_touch(start, sizing.initial);
+    os_touch(live_map_word(start), live_map_bytes_for(sizing.initial));
+    os_touch(&colours_survivors[(uintptr_t)start / LIVE_MAP_WORD_BYTES],
+             live_map_bytes_for(sizing.initial));
+    if (otf_cards) otf_cards_forget(start, start + sizing.initial);
+}
+
 static bool init(void) {
     if (!colours_init(otf_design.threshold, promote) || !overflow_init() ||
         (otf_design.is_generational && !otf_cards_init()))
@@ -199,6 +210,7 @@ static bool init(void) {
     trace.shading.marks = live_map;
     trace.shading.survivors = colours_survivors;
     if (otf_design.is_generational && !otf_design.threshold) trace.shaded = colours_blacken;
+    if (sizing.initial_given) touch_initial_heap();
     otf_policy_start();
     return true;
 }

@@ -8,16 +8,10 @@ struct object *gc_fast_tgc_try_allocate(struct gc_mutator *m, size_t size) {
     return blocks_try_allocate(m, size);
 }
 
-/* Choosing between two buffers, and not between two paths, keeps the inlined code short. */
+/* A site seldom changes its mind, so a branch costs less than choosing a buffer without one. */
 struct object *gc_fast_tgc_try_allocate_at(struct gc_mutator *m, size_t size, uint32_t site) {
-    struct tgc_mutator *t = tgc_mutator_of(m);
-    struct bump *bump = &t->bump;
-    if (((const uint8_t *)TGC_SITE_TABLE)[site]) {
-        if (unlikely(size > CLASS_LARGEST_BYTES)) return NULL;
-        bump = &t->blocks.runs[class_of(size)];
-        if (unlikely(size > CLASS_EXACT_BYTES)) size = class_cell_bytes(class_of(size));
-    }
-    return bump_allocate(bump, size);
+    if (unlikely(((const uint8_t *)TGC_SITE_TABLE)[site])) return blocks_try_allocate(m, size);
+    return bump_allocate(&tgc_mutator_of(m)->bump, size);
 }
 
 ALWAYS_INLINE bool is_plain(struct gc_mutator *m, const struct object *holder,
