@@ -5,14 +5,14 @@ import signal
 import sys
 from pathlib import Path
 
-from tools import (bench, build, check_collector, demo, fuzz, lint, model, numa, package, parsers,
-                   process, programs, soak, test, verify)
+from tools import (bench, build, check_collector, demo, fuzz, lint, manual, model, numa, package,
+                   parsers, process, programs, soak, test, verify)
 from tools.project import ROOT, Failure
 
 COMMANDS = {"build": build, "demo": demo, "test": test, "lint": lint, "bench": bench,
             "fuzz": fuzz, "soak": soak, "verify": verify, "model": model, "programs": programs,
             "numa": numa, "package": package, "fuzz-parsers": parsers,
-            "check-collector": check_collector}
+            "check-collector": check_collector, "manual": manual}
 
 
 def main() -> int:

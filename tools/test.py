@@ -2,7 +2,7 @@
 
 A test has a name such as java/lang/ClassInit[ps,int]. A pattern selects the tests whose names
 have all of its words: `ClassInit`, `java/gc,ms` or `llvm`. The first words are lint, c, java,
-apps, harness, fuzz, jni, cache, kit, install, checked, asan and tsan.
+apps, harness, fuzz, jni, cache, kit, manual, install, checked, asan and tsan.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from tools import (apps, build, cases, check_collector, code_cache, fuzz, harness, installed,
-                   launcher, lint, package, parsers, process, programs, suite, verify)
+                   launcher, lint, manual, package, parsers, process, programs, suite, verify)
 from tools.cases import Case, Workspace
 from tools.project import (COLLECTORS, MODES, OWN_MODES, Failure, files, install, mode_flags,
                            winnow)
@@ -131,7 +131,8 @@ def prepare(kinds: set[str], workspace: Workspace, folder: Path) -> None:
              *(harness.PACKAGES if "harness" in kinds else ()),
              *(programs.jni_packages() if "jni" in kinds else ()),
              *(package.PACKAGES if "install" in kinds else ()),
-             *(apps.packages(apps.select([])) if kinds & {"lint", "apps", "harness"} else ())])
+             *(apps.packages(apps.select([])) if kinds & {"lint", "apps", "harness", "manual"}
+               else ())])
     if "lint" in kinds:
         build.configure(folder)
     for kind in sorted(kinds & set(build.SANITIZERS)):
@@ -167,7 +168,7 @@ def main(options: argparse.Namespace) -> bool:
                     *lint.tests(options.build), *application_tests(options),
                     *harness.tests(options.build, options.flags), *installed.tests(options.build),
                     *programs.jni_tests(options.build), *code_cache.tests(options.build),
-                    *check_collector.tests(options.build),
+                    *check_collector.tests(options.build), *manual.tests(options.build),
                     *checked_tests(workspace, options), *java_tests(workspace, options)], options)
     if options.list:
         print("\n".join(test.name for test in tests))

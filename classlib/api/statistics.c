@@ -5,6 +5,7 @@
  *
  * Invariant: `span` changes only under its lock, which is never held over a safepoint, or in a
  * pause, when no thread can hold that lock. */
+#include "gc/statistics.h"
 #include "base/os.h"
 #include "classlib/api/events.h"
 #include "classlib/natives.h"

@@ -2,6 +2,7 @@
  * they import is never called, since the table of natives (natives.h) takes its place. */
 #include "base/os.h"
 #include "classlib/boot/boot.h"
+#include "gc/statistics.h"
 #include "vm/jni/native.h"
 #include "vm/runtime/strings.h"
 #include "vm/runtime/thread.h"

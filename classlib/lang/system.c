@@ -4,6 +4,7 @@
 #include "classlib/boot/boot.h"
 #include "classlib/classlib.h"
 #include "classlib/natives.h"
+#include "gc/statistics.h"
 #include "vm/runtime/calls.h"
 #include "vm/runtime/frame.h"
 #include "vm/runtime/heap.h"

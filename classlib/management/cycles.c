@@ -6,6 +6,7 @@
 #include "classlib/lang/thread.h"
 #include "classlib/management/management.h"
 #include "classlib/reflect/objects.h"
+#include "gc/statistics.h"
 
 #define COLLECTOR_BEAN "com/sun/management/internal/GarbageCollectorExtImpl"
 

@@ -4,6 +4,7 @@
 #include "classlib/fields.h"
 #include "classlib/lang/thread.h"
 #include "classlib/management/snapshot.h"
+#include "gc/statistics.h"
 #include "vm/bytecode/body.h"
 #include "vm/class/loader.h"
 #include "vm/class/module.h"

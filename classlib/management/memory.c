@@ -1,6 +1,7 @@
 /* The beans of the heap and the collector. Collectors report the heap as a whole, so it is one
  * pool, with one manager that has the collector's name. */
 #include "classlib/management/management.h"
+#include "gc/statistics.h"
 #include "vm/class/loader.h"
 #include "vm/runtime/calls.h"
 #include "vm/runtime/heap.h"

@@ -4,6 +4,7 @@
 #include "base/os.h"
 #include "classlib/lang/thread.h"
 #include "classlib/management/management.h"
+#include "gc/statistics.h"
 #include "jit/jit.h"
 #include "vm/class/loader.h"
 #include "vm/runtime/exceptions.h"

@@ -8,6 +8,7 @@
 #include "base/options.h"
 #include "base/os.h"
 #include "gc/gc.h"
+#include "gc/statistics.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -7,6 +7,7 @@
 
 #include "gc/common/fast_paths.h"
 #include "gc/common/sizing.h"
+#include "gc/statistics.h"
 
 /* How hard a cycle tries. A failed allocation goes through these in order. */
 enum effort {

@@ -78,7 +78,7 @@ bool colours_init(unsigned aging_threshold, void (*on_promotion)(struct object *
 
 size_t colours_side_bytes(void) {
     size_t extent = pages_peak_extent(), map = live_map_bytes_for(extent);
-    size_t lists = taken.capacity + awaiting.capacity + filled.capacity + spare.capacity;
+    size_t lists = 4 * (extent / (16 * KB)); /* at most: each may name every block */
     return (2 * map) + (ages ? map + (extent / OBJECT_ALIGNMENT) : 0) + (lists * sizeof(char *));
 }
 

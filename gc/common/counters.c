@@ -2,6 +2,7 @@
 #include "gc/common/counters.h"
 
 #include "gc/gc.h"
+#include "gc/statistics.h"
 
 #include <pthread.h>
 #include <string.h>

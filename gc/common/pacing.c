@@ -18,6 +18,7 @@
 #define NEVER UINT64_MAX
 
 enum {
+    SHORTEST_STEP_NANOS = 50 * 1000, /* Linux makes a shorter sleep this long */
     LONGEST_STEP_NANOS = 500 * 1000,
     FIRST_GUESS_NANOS = 10 * 1000 * 1000, /* at a cycle's length */
     MEMORY_DIVISOR = 8,                   /* an estimate fades by this part in each cycle */
@@ -135,6 +136,7 @@ void pacing_plan(size_t live_bytes, uint64_t due, bool full) {
     size_t room = pacing_room();
     size_t runway = MAX(estimates[full].bytes, estimates[false].bytes) / 2 * 3;
     live = live_bytes;
+    if (current.full) report_live(live_bytes);
     race.allocated = NEVER;
     race.length = expected_nanos(full);
     due_at = MIN(due, now + MAX(room - MIN(runway, room), room / LEAST_GAP_DIVISOR));
@@ -186,7 +188,7 @@ static void keep_pace(struct gc_mutator *m, size_t size) {
     int64_t now = os_nanos();
     double time = earliest_time((double)(allocated - from) / (double)(room + 1));
     int64_t until = race.start + (int64_t)(time * (double)race.length);
-    if (until <= now) return;
+    if (until < now + SHORTEST_STEP_NANOS) return;
     await_progress(m, seen, MIN(until, now + LONGEST_STEP_NANOS));
     report_stall(os_nanos() - now);
 }

@@ -171,7 +171,7 @@ void report_cycle_end(void) {
                     seconds_between(cycle.usage.ru_stime, usage.ru_stime), millis / 1e3);
     }
     if (!cycle.is_concurrent) totals.reclaimed += cycle.used_before - after.used;
-    if (cycle.full) last_live = after.used;
+    if (cycle.full && !cycle.is_concurrent) last_live = after.used;
     count_cycle((struct gc_cycle){0, cycle.full, cycle.cause, cycle.start, os_nanos(),
                                   cycle.used_before, after.used, after.committed});
     cycle.cause = NULL;
@@ -191,6 +191,7 @@ void gc_print_phase(FILE *out) {
 int64_t report_cycle_cost(void) { return thread_nanos() - cycle.thread_start; }
 
 size_t report_last_live(void) { return last_live; }
+void report_live(size_t bytes) { last_live = bytes; }
 
 void report_handshake(const char *name, uint64_t threads, int64_t nanos) {
     totals.handshakes += threads;

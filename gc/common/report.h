@@ -4,6 +4,7 @@
 #define WINNOW_REPORT_H
 
 #include "gc/gc.h"
+#include "gc/statistics.h"
 
 void report_start(void); /* names the collector and its settings */
 
@@ -27,7 +28,10 @@ void report_line(const char *tags, const char *format, ...) PRINTF_LIKE(2, 3);
  * it does not grow when the machine is busy. */
 int64_t report_cycle_cost(void);
 
-size_t report_last_live(void); /* the bytes in use after the last full cycle */
+/* The bytes that survived the last full cycle. A concurrent one must report them, since the bytes
+ * in use at its end include all that was allocated meanwhile. */
+size_t report_last_live(void);
+void report_live(size_t bytes);
 
 void report_handshake(const char *name, uint64_t threads, int64_t nanos); /* one round of them */
 void report_stall(int64_t nanos); /* the calling mutator has just been held back */

@@ -14,9 +14,10 @@ enum { SPANS_PER_BATCH = 32 }; /* for each time that the sweep holds the allocat
 
 struct interheap interheap;
 
-static void fill(uint64_t *map, struct span span, int byte) {
-    size_t first = interheap_word(span.start);
-    memset(&map[first], byte, (interheap_word(span.end) - first) * sizeof *map);
+/* Other threads' barriers may be reading the words. */
+static void fill(uint64_t *map, struct span span, uint64_t bits) {
+    for (size_t word = interheap_word(span.start); word < interheap_word(span.end); word++)
+        __atomic_store_n(&map[word], bits, __ATOMIC_RELAXED);
 }
 
 static void set_owner(struct span span, const struct heap *heap) {
@@ -30,10 +31,10 @@ static void note_taken(struct blocks_section *blocks, struct span span, bool fre
     struct heap *heap = (struct heap *)blocks;
     if (!fresh) return;
     vector_push(&heap->spans, span.start);
-    if (heap->is_yellow) fill(interheap.marks, span, 0xff);
+    if (heap->is_yellow) fill(interheap.marks, span, UINT64_MAX);
     if (!interheap.is_divided) return;
     set_owner(span, heap);
-    fill(live_map, span, 0xff);
+    fill(live_map, span, UINT64_MAX);
 }
 
 bool sections_init(void) {

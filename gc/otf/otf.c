@@ -192,7 +192,10 @@ static void promote(struct object *object) {
 }
 
 /* A fault on a huge page can hold a thread up for milliseconds, longer than anything that a cycle
- * does to it. So an -Xms that the user gave is touched now, with its part of the tables. */
+ * does to it. So an -Xms that the user gave is touched now, with its part of the tables, unless it
+ * is so small that their huge pages would outweigh it. */
+#define LEAST_TOUCHED (16 * MB)
+
 static void touch_initial_heap(void) {
     char *start = pages_extent().start;
     os_touch(start, sizing.initial);
@@ -210,7 +213,7 @@ static bool init(void) {
     trace.shading.marks = live_map;
     trace.shading.survivors = colours_survivors;
     if (otf_design.is_generational && !otf_design.threshold) trace.shaded = colours_blacken;
-    if (sizing.initial_given) touch_initial_heap();
+    if (sizing.initial_given && sizing.initial >= LEAST_TOUCHED) touch_initial_heap();
     otf_policy_start();
     return true;
 }

@@ -32,7 +32,7 @@ static void follow_bump(struct toy_thread *t, size_t size, struct gc_bump bump) 
     char **limit = (char **)(t->mutator.state + bump.limit);
     EXPECT(bump.bytes >= size && bump.bytes <= size + (size / 4));
     EXPECT(toy_new_bytes(t, size - ARRAY_DATA_OFFSET));
-    char *expected = *cursor + bump.bytes <= *limit ? *cursor : NULL;
+    char *expected = (uintptr_t)*cursor + bump.bytes <= (uintptr_t)*limit ? *cursor : NULL;
     EXPECT((char *)gc.fast.try_allocate(&t->mutator, size) == expected);
     EXPECT(!expected || *cursor == expected + bump.bytes);
 }

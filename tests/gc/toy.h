@@ -4,6 +4,7 @@
 
 #include "base/sanitizers.h"
 #include "gc/gc.h"
+#include "gc/statistics.h"
 
 enum { TOY_ROOTS = 16, TOY_GLOBALS = 64, TOY_WIDE_SLOTS = 40, TOY_SHAPES = 4 };
 enum { TOY_PATTERNS = 128 + 35 }; /* each pattern in seven words, then each count of slots */

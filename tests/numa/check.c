@@ -4,6 +4,7 @@
  *     numa-check POLICY [FLAGS]       such as: numa-check fragmented ParallelGCThreads=4 */
 #include "gc/common/workers.h"
 #include "gc/ps/ps.h"
+#include "gc/statistics.h"
 #include "tests/gc/scenarios.h"
 
 #include <dirent.h>

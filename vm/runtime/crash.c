@@ -1,6 +1,7 @@
 /* The report of a fault in the VM or in a native library. It runs in a signal handler of a process
  * that is lost anyway, so it takes some risks, and prints the safest parts first. */
 #include "base/options.h"
+#include "gc/statistics.h"
 #include "vm/runtime/frame.h"
 #include "vm/runtime/internal.h"
 

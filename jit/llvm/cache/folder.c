@@ -126,8 +126,7 @@ static DIR *open_listing(const char *path) {
 
 static bool parse_name(const char *text, struct file *f) {
     int length = 0;
-    // NOLINTNEXTLINE(cert-err34-c,bugprone-unchecked-string-*): the result is checked by printing
-    // it again
+    // NOLINTNEXTLINE(cert-err34-c,bugprone-unchecked-string-*): it is printed again, and compared
     sscanf(text, ENTRY_FORMAT "%n", &f->name.key.high, &f->name.key.low, &f->name.bci, &length);
     struct path whole = path_of(f->name);
     f->is_draft = text[length] == '.';
