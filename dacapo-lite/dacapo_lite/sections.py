@@ -170,7 +170,7 @@ def scaling_sections(r: Results) -> Iterator[Section]:
         means = r.means(metric)
         panels = []
         for workload in r.workloads:
-            lines = {label: [(count, means.get((workload, name, r.focus(workload))))
+            lines = {label: [(float(count), means.get((workload, name, r.focus(workload))))
                              for count, name in names.items()] for label, names in series.items()}
             panels.append(Panel(focus_title(r, workload), lines))
         ticks = {float(count): str(count) for names in series.values() for count in names}

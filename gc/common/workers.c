@@ -47,18 +47,16 @@ char *workers_init(void) {
     if (options_given(&option_parallel_gc_threads) &&
         (option_parallel_gc_threads < 1 || option_parallel_gc_threads > WORKERS_MOST))
         return xformat("-XX:ParallelGCThreads must be between 1 and %d", WORKERS_MOST);
-    return NULL;
-}
-
-unsigned workers_count(void) {
-    if (pool_size) return pool_size;
     int count = option_parallel_gc_threads;
     if (!count) {
         count = os_processors();
         if (count > 8) count = 8 + ((count - 8) * 5 / 8);
     }
-    return pool_size = (unsigned)MIN(count, WORKERS_MOST);
+    pool_size = (unsigned)MIN(count, WORKERS_MOST);
+    return NULL;
 }
+
+unsigned workers_count(void) { return pool_size; }
 
 struct worker *workers_at(unsigned id) {
     if (!pool) {

@@ -194,7 +194,7 @@ static void copy(struct gc_mutator *m, struct object *holder, struct ref_slot *t
 
 static void store_root(struct gc_mutator *m, struct object **root, struct object *value) {
     struct member *t = member_of(m);
-    struct object *old = __atomic_load_n(root, __ATOMIC_RELAXED);
+    struct object *old = __atomic_load_n(root, ORDER_DEPENDENT);
     if (interheap.is_divided) admit(t, NULL, value);
     do {
         if (interheap.is_divided) {
@@ -203,7 +203,7 @@ static void store_root(struct gc_mutator *m, struct object **root, struct object
             shading_store(&t->whole, old, value);
         }
     } while (
-        !__atomic_compare_exchange_n(root, &old, value, false, __ATOMIC_SEQ_CST, __ATOMIC_RELAXED));
+        !__atomic_compare_exchange_n(root, &old, value, false, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST));
 }
 
 const struct slow_paths sharing_slow_paths = {store, swap, copy, store_root, shading_read_referent};

@@ -79,7 +79,7 @@ bool gc_fast_otf_try_copy(struct gc_mutator *m, UNUSED struct object *holder, st
 
 /* Every cycle visits all the roots, so they need no cards. */
 bool gc_fast_otf_try_store_root(struct gc_mutator *m, struct object **root, struct object *value) {
-    before_store(otf_mutator_of(m), ref_encode(__atomic_load_n(root, __ATOMIC_RELAXED)), value);
+    before_store(otf_mutator_of(m), ref_encode(__atomic_load_n(root, ORDER_DEPENDENT)), value);
     __atomic_store_n(root, value, __ATOMIC_RELEASE);
     return true;
 }

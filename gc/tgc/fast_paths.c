@@ -58,7 +58,7 @@ bool gc_fast_tgc_try_copy(struct gc_mutator *m, struct object *holder, struct re
 }
 
 bool gc_fast_tgc_try_store_root(struct gc_mutator *m, struct object **root, struct object *value) {
-    if (!barrier_admits(tgc_mutator_of(m), NULL, __atomic_load_n(root, __ATOMIC_RELAXED), value))
+    if (!barrier_admits(tgc_mutator_of(m), NULL, __atomic_load_n(root, ORDER_DEPENDENT), value))
         return false;
     __atomic_store_n(root, value, __ATOMIC_RELEASE);
     return true;

@@ -28,7 +28,10 @@ static_assert(TGC_SITE_TABLE + (3 * GC_SITES) <= TGC_PRIVATE_START, "the tables 
 size_t sites_side_bytes(void) { return TGC_PRIVATE_START - TGC_SITE_TABLE; }
 
 /* The first sites are those of the types that are never private. */
-void sites_init(void) { memset(verdicts, true, GC_SITE_TAGS); }
+void sites_init(void) {
+    memset(verdicts, true, GC_SITE_TAGS);
+    sanitizer_allow_races(verdicts, GC_SITES);
+}
 
 static int add_to_balance(uint32_t site, int amount) {
     int old = __atomic_load_n(&balances[site], __ATOMIC_RELAXED);
