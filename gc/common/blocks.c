@@ -263,6 +263,14 @@ void blocks_unqueue_all(void (*take)(char *block)) {
     queued_bytes = 0;
 }
 
+void blocks_release(bool (*keep)(struct span span)) {
+    blocks_lock();
+    blocks_forget_leftovers();
+    blocks_unqueue_all(NULL);
+    pages_sweep(keep);
+    blocks_unlock();
+}
+
 size_t blocks_free_bytes(struct span span, size_t marked) {
     if (span.size_class == CLASS_LARGE) return 0;
     size_t cell = class_cell_bytes(span.size_class);

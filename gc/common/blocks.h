@@ -86,6 +86,10 @@ size_t blocks_goal(size_t allowance, size_t request);
 /* For the verifier: the start of the cell or large object that holds the address, or NULL. */
 char *blocks_find_cell(const void *address, size_t reach);
 
+/* In a pause: empties the queues, and frees each span unless `keep` returns true. That is called
+ * under the lock, and may queue the span. */
+void blocks_release(bool (*keep)(struct span span));
+
 /* ---- For the collector. The lock also guards pages.h; its holder waits for nothing else. ---- */
 
 void blocks_lock(void);

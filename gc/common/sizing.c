@@ -144,3 +144,8 @@ size_t sizing_adapt(size_t size, size_t proportionate) {
     if (share > VERY_COSTLY) proportionate = MAX(proportionate, BEYOND_AMPLE * sizing_ample(0));
     return MAX(size, MIN(2 * size, sizing_ample(proportionate)));
 }
+
+size_t sizing_renew(size_t size, size_t proportionate, size_t most, bool is_demanded) {
+    return is_demanded ? MIN(size, sizing_ample(proportionate))
+                       : MIN(sizing_adapt(size, proportionate), most);
+}

@@ -28,4 +28,8 @@ size_t sizing_adapt(size_t size, size_t proportionate);
 
 size_t sizing_ample(size_t proportionate); /* the most that it gives at a moderate cost */
 
+/* sizing_adapt(), up to `most`. A cycle that the program demanded says nothing of how often they
+ * come, so after one the size can only shrink. */
+size_t sizing_renew(size_t size, size_t proportionate, size_t most, bool is_demanded);
+
 #endif

@@ -92,8 +92,7 @@ static void collect_the_heap(struct heap *heap, const struct request *request) {
     report_phase("Sweeping Phase");
 
     size_t live = heap->live;
-    allowance = request->size ? MIN(sizing_adapt(allowance, 2 * live), sizing.most_young)
-                              : MIN(allowance, sizing_ample(live));
+    allowance = sizing_renew(allowance, 2 * live, sizing.most_young, !request->size);
     pacing_plan(live, heap->allocated_at_toggle + interval_after(live), true);
     groups_count_cycle(heap, os_nanos() - start, stops);
     *counter_named("time.collector.cpu") += (uint64_t)report_cycle_cost();
@@ -112,8 +111,10 @@ static bool covers(UNUSED const struct concurrent *c, const struct object *objec
 /* What is published meanwhile may come out either colour, since its publisher shades it. */
 static void whiten_shared(void) {
     struct span all = pages_extent();
-    for (size_t word = interheap_word(all.start); word < interheap_word(all.end); word++)
-        live_map[word] = ~__atomic_load_n(&interheap.shared[word], __ATOMIC_RELAXED);
+    for (size_t word = interheap_word(all.start); word < interheap_word(all.end); word++) {
+        uint64_t shared = __atomic_load_n(&interheap.shared[word], __ATOMIC_RELAXED);
+        __atomic_store_n(&live_map[word], ~shared, __ATOMIC_RELAXED);
+    }
 }
 
 static void detect(const struct request *request) {

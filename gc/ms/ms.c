@@ -58,14 +58,6 @@ static bool keep_span(struct span span) {
     return marked;
 }
 
-static void release(void) {
-    blocks_lock();
-    blocks_forget_leftovers();
-    blocks_unqueue_all(NULL);
-    pages_sweep(keep_span);
-    blocks_unlock();
-}
-
 static enum effort collect(const struct request *request) {
     report_cycle_begin(true, request->cause);
     size_t spans_before = pages_used_bytes();
@@ -80,14 +72,13 @@ static enum effort collect(const struct request *request) {
     replay_measure();
 
     frugal = request->effort != EFFORT_USUAL;
-    release();
+    blocks_release(keep_span);
     report_phase("Release Phase");
     size_t used = blocks_used();
     *counter_named("live.bytes") += used;
     *counter_named("released.bytes") += spans_before - pages_used_bytes();
 
-    allowance = request->size ? MIN(sizing_adapt(allowance, 2 * used), sizing.maximum)
-                              : MIN(allowance, sizing_ample(2 * used));
+    allowance = sizing_renew(allowance, 2 * used, sizing.maximum, !request->size);
     resize(request->size);
     if (request->effort == EFFORT_LAST) blocks_stretch(request->size);
     report_line("gc,heap", "Spans: %zuK->%zuK(%zuK)", spans_before / KB, pages_used_bytes() / KB,

@@ -27,7 +27,7 @@ ALWAYS_INLINE void mark_card(uint8_t *card) {
 }
 
 ALWAYS_INLINE void update(struct otf_mutator *t, struct ref_slot *slot, struct object *value) {
-    before_store(t, atomic_load_explicit(&slot->bits, memory_order_relaxed), value);
+    before_store(t, atomic_load_explicit(&slot->bits, ORDER_DEPENDENT), value);
     fast_store(slot, value);
     mark_card(card_of(t, slot));
 }

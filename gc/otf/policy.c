@@ -105,9 +105,7 @@ void otf_policy_end(bool full, size_t survivors) {
         full_cost = report_cycle_cost();
         adapt_holes(survivors);
     }
-    if (!sizing.young)
-        young = is_demanded ? MIN(young, sizing_ample(last_old))
-                            : MIN(sizing_adapt(young, last_old), sizing.most_young);
+    if (!sizing.young) young = sizing_renew(young, last_old, sizing.most_young, is_demanded);
     next_is_full = is_full_due(old);
     resize();
     report_line("gc,heap", "Holes: %zuK, below %zu bytes each", holes / KB,

@@ -113,14 +113,6 @@ static bool keep_span(struct span span) {
     return marked;
 }
 
-static void release(void) {
-    blocks_lock();
-    blocks_forget_leftovers();
-    blocks_unqueue_all(NULL);
-    pages_sweep(keep_span);
-    blocks_unlock();
-}
-
 /* ---- Compacting ---- */
 
 static void empty_block(struct worker *worker, size_t job) {
@@ -202,7 +194,7 @@ enum effort stopped_collect(const struct request *request) {
     size_t spans_before = pages_used_bytes();
     mark(request_clears_soft(request));
     frugal = request->effort != EFFORT_USUAL;
-    release();
+    blocks_release(keep_span);
     report_phase("Release Phase");
     compact();
     report_phase("Compaction Phase");
@@ -210,8 +202,7 @@ enum effort stopped_collect(const struct request *request) {
 
     size_t used = blocks_used();
     *counter_named("live.bytes") += used;
-    allowance = request->size ? MIN(sizing_adapt(allowance, 2 * used), sizing.maximum)
-                              : MIN(allowance, sizing_ample(2 * used));
+    allowance = sizing_renew(allowance, 2 * used, sizing.maximum, !request->size);
     resize(request->size);
     if (request->effort == EFFORT_LAST) blocks_stretch(request->size);
     report_line("gc,heap", "Spans: %zuK->%zuK(%zuK) Nurseries: %zuK", spans_before / KB,
