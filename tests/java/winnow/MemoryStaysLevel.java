@@ -9,26 +9,32 @@ import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Making and dropping things takes no more memory in the end than after the first quarter. The
- *  argument is how many of each; a leak of 400 bytes fails by default, and one of 60 at 100000. */
+/** Making and dropping things comes to take no more memory. The argument is how many of each; a
+ *  leak of 400 bytes fails by default, and one of 60 at 100000. */
 public class MemoryStaysLevel {
     interface Step { void run(int i) throws Throwable; }
 
     static final long ALLOWED = 4 << 20;
+    static final int STRETCHES = 3;
 
     static long resident() throws Exception {
         return 4096 * Long.parseLong(Files.readString(Path.of("/proc/self/statm")).split(" ")[1]);
     }
 
+    /** A leak grows over every stretch of steps. LLVM's work space and a new arena of malloc grow
+     *  once, at a moment that the test does not choose, and leave the next stretch level. */
     static void check(String what, int count, Step step) throws Throwable {
-        long early = 0;
-        for (int i = 0; i < count; i++) {
-            step.run(i);
-            if (i == count / 4) early = resident();
+        int done = 0;
+        while (done < count / 4) step.run(done++);
+        boolean level = false;
+        for (int stretch = 0; stretch < STRETCHES && !level; stretch++) {
+            long early = resident();
+            for (int i = count / 4; i < count; i++) step.run(done++);
+            long late = resident();
+            level = late - early <= ALLOWED;
+            System.err.println(what + ": " + (early >> 20) + " MB, then " + (late >> 20) + " MB");
         }
-        long late = resident();
-        System.out.println(what + (late - early <= ALLOWED ? " level" : " grew"));
-        System.err.println(what + ": " + (early >> 20) + " MB, then " + (late >> 20) + " MB");
+        System.out.println(what + (level ? " level" : " grew"));
     }
 
     /** Its names are its own, and its loop gets compiled. */
@@ -54,10 +60,10 @@ public class MemoryStaysLevel {
             if (i % 20_000 == 0) System.gc(); // or the table grows to a whole heap of dead strings
         });
 
-        Object[] live = new Object[10 * count];
+        Object[] live = new Object[STRETCHES * 10 * count];
         int[] hashes = new int[live.length];
         for (int i = 0; i < live.length; i++) hashes[i] = (live[i] = new Object()).hashCode();
-        check("monitors", live.length, i -> { synchronized (live[i]) { live[i].notify(); } });
+        check("monitors", 10 * count, i -> { synchronized (live[i]) { live[i].notify(); } });
         for (int i = 0; i < live.length; i++) Kit.check(live[i].hashCode() == hashes[i], "a hash changed");
         check("threads", count, i -> Kit.start(() -> Kit.sink = new int[8]).join());
     }
