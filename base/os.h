@@ -12,6 +12,8 @@
 
 #include "base/base.h"
 
+#include <pthread.h>
+
 #define OS_PAGE (4 * KB)
 #define OS_HUGE_PAGE (2 * MB)
 #define OS_LOW_START (256 * MB)
@@ -67,12 +69,11 @@ static inline int64_t os_deadline(int64_t nanos_from_now) {
 /* Keeps the calling thread on one of the process's processors. Threads take them in turn. */
 void os_pin_thread(void);
 
-/* The first keeps another thread off the caller's present processor, until that thread calls the
- * second, which returns its own id. */
-void os_keep_away(int thread);
-int os_run_anywhere(void);
-
 /* Starts a detached helper thread, with asynchronous signals blocked. */
-void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument);
+pthread_t os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument);
+
+/* Keeps a helper off the caller's present processor, until the next call. Linux likes to run a
+ * thread on its waker's processor, where it takes whole time slices from the waker. */
+void os_keep_away(pthread_t helper);
 
 #endif

@@ -57,6 +57,8 @@ static void *run_helper(void *argument) {
 
 static cpu_set_t allowed; /* as it was before any thread was pinned */
 static _Atomic unsigned pinned;
+static _Atomic bool
+    confined; /* some thread is, and a helper that it starts must not inherit that */
 
 static void note_allowed(void) {
     os_processors(); /* so that it does not count a pinned thread's */
@@ -69,21 +71,18 @@ static int count_allowed(void) {
     return CPU_COUNT(&allowed);
 }
 
-void os_keep_away(int thread) {
+void os_keep_away(pthread_t helper) {
     int own = sched_getcpu();
     if (own < 0 || count_allowed() < 2) return;
+    confined = true;
     cpu_set_t others = allowed;
     CPU_CLR(own, &others);
-    sched_setaffinity(thread, sizeof others, &others);
-}
-
-int os_run_anywhere(void) {
-    if (count_allowed()) sched_setaffinity(0, sizeof allowed, &allowed);
-    return gettid();
+    pthread_setaffinity_np(helper, sizeof others, &others);
 }
 
 void os_pin_thread(void) {
     if (!count_allowed()) return;
+    confined = true;
     unsigned turn = pinned++ % (unsigned)CPU_COUNT(&allowed);
     int cpu = 0;
     while (!CPU_ISSET(cpu, &allowed) || turn--) cpu++;
@@ -93,7 +92,8 @@ void os_pin_thread(void) {
     sched_setaffinity(0, sizeof one, &one);
 }
 
-void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), void *argument) {
+pthread_t os_start_thread(const char *name, size_t stack_size, void (*run)(void *),
+                          void *argument) {
     struct helper *helper = xmalloc(sizeof *helper);
     *helper = (struct helper){.run = run, .argument = argument};
     snprintf(helper->name, sizeof helper->name, "%s", name);
@@ -108,9 +108,10 @@ void os_start_thread(const char *name, size_t stack_size, void (*run)(void *), v
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     pthread_attr_setstacksize(&attributes, stack_size);
     pthread_attr_setsigmask_np(&attributes, &blocked);
-    if (pinned) pthread_attr_setaffinity_np(&attributes, sizeof allowed, &allowed);
+    if (confined) pthread_attr_setaffinity_np(&attributes, sizeof allowed, &allowed);
     pthread_t thread;
     int error = pthread_create(&thread, &attributes, run_helper, helper);
     pthread_attr_destroy(&attributes);
     if (error) refuse("cannot start the thread '%s': %s", name, strerror(error));
+    return thread;
 }

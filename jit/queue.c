@@ -23,7 +23,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* never held over a sa
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
 static VECTOR(struct tiering *) waiting;
 static bool started;
-static int sleeper; /* the optimizer's thread, while it waits for a request */
+static pthread_t optimizer;
 
 static double heat_at(const struct tiering *r, int64_t now) {
     return r->heat * exp((double)(r->heated_at - now) * 1e-9 / HEAT_SECONDS);
@@ -72,14 +72,9 @@ static struct tiering *await_request(struct thread *t) {
     struct tiering *r;
     thread_become_safe(t);
     pthread_mutex_lock(&lock);
-    while (!(r = take_recall()) && !(r = take_hottest())) {
-        sleeper = os_run_anywhere();
-        pthread_cond_wait(&changed, &lock);
-    }
-    sleeper = 0;
+    while (!(r = take_recall()) && !(r = take_hottest())) pthread_cond_wait(&changed, &lock);
     r->state = IN_PROGRESS;
     pthread_mutex_unlock(&lock);
-    os_run_anywhere();
     thread_become_running(t);
     return r;
 }
@@ -132,9 +127,9 @@ static void enqueue(struct tiering *r) {
     r->state = QUEUED;
     unit_hold(r->method->holder->unit);
     vector_push(&waiting, r);
-    if (!started) os_start_thread("Winnow LLVM", STACK_SIZE, serve, NULL);
+    if (!started) optimizer = os_start_thread("Winnow LLVM", STACK_SIZE, serve, NULL);
     started = true;
-    if (sleeper) os_keep_away(sleeper); /* or it may take a time slice from the caller */
+    os_keep_away(optimizer);
     pthread_cond_broadcast(&changed);
 }
 

@@ -32,7 +32,7 @@ static uint64_t begun;
 static _Atomic uint64_t asked, ended;
 static _Atomic uint32_t requests; /* a futex, for the collector */
 static _Atomic uint32_t progress; /* a futex: room has been made, or a cycle has ended */
-static _Atomic int collector;     /* its thread, once that has started */
+static pthread_t collector;
 static _Atomic unsigned sleepers; /* on `progress` */
 
 /* The collector writes these. All but `live` are values of blocks_allocated(). */
@@ -88,7 +88,6 @@ static struct request await_request(void) {
 
 static void run_collector(UNUSED void *argument) {
     for (;;) {
-        collector = os_run_anywhere();
         struct request request = await_request();
         due_at = NEVER;
         gc_collector->collect(&request);
@@ -99,7 +98,7 @@ static void run_collector(UNUSED void *argument) {
 
 void pacing_start(size_t interval) {
     due_at = interval;
-    os_start_thread("GC cycles", COLLECTOR_STACK, run_collector, NULL);
+    collector = os_start_thread("GC cycles", COLLECTOR_STACK, run_collector, NULL);
 }
 
 static int64_t expected_nanos(bool full) {
@@ -244,10 +243,9 @@ static void collect_for_stress(struct gc_mutator *m) {
     ask(stress_wants_full() ? EFFORT_FULL : EFFORT_USUAL, 0, "Stress");
 }
 
-/* For a thread that will run on. Linux likes to wake a thread on its waker's processor, where the
- * collector would take a whole time slice from it, even while another processor is idle. */
+/* For a thread that will run on. */
 static void start_beside(size_t size, const char *cause) {
-    if (collector) os_keep_away(collector);
+    os_keep_away(collector);
     ask(EFFORT_USUAL, size, cause);
 }
 

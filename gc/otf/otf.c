@@ -34,6 +34,7 @@
 #include "gc/otf/cards.h"
 #include "gc/otf/policy.h"
 
+#include <stdlib.h>
 #include <inttypes.h>
 
 FAST_PATHS_DECLARE(otf);
@@ -195,6 +196,7 @@ static void promote(struct object *object) {
  * does to it. So an -Xms that the user gave is touched now, with its part of the tables, unless it
  * is so small that their huge pages would outweigh it. */
 #define LEAST_TOUCHED (16 * MB)
+#define MOST_BUFFERS_TOUCHED (16 * MB)
 
 static void touch_initial_heap(void) {
     char *start = pages_extent().start;
@@ -203,6 +205,12 @@ static void touch_initial_heap(void) {
     os_touch(&colours_survivors[(uintptr_t)start / LIVE_MAP_WORD_BYTES],
              live_map_bytes_for(sizing.initial));
     if (otf_cards) otf_cards_forget(start, start + sizing.initial);
+
+    /* Mark buffers come from the C heap, which keeps what is freed. */
+    size_t buffers = MIN(sizing.initial / 64, MOST_BUFFERS_TOUCHED);
+    void *room = xmalloc(buffers);
+    os_touch(room, buffers);
+    free(room);
 }
 
 static bool init(void) {
