@@ -1,12 +1,16 @@
 /* Address-ordered first fit over a bitmap of the pages that are taken.
  *
- * Invariant: the resident pages, used or free, fit in -Xmx. When a span needs fresh pages beyond
- * that, free ones elsewhere go back to the system: the heap is compacted by the page tables. */
+ * Invariant: the resident pages, used or free, fit in -Xmx and a slack of two huge pages. When a
+ * span needs fresh pages beyond that, free ones elsewhere go back to the system: the heap is
+ * compacted by the page tables. */
 #include "gc/common/pages.h"
 
 #include "gc/common/space.h"
 
 #include <string.h>
+
+/* Giving pages back splits huge ones, and in a small heap would be needed after every cycle. */
+#define SLACK (2 * OS_HUGE_PAGE)
 
 enum {
     RANGE_FACTOR = 16,
@@ -96,7 +100,7 @@ char *pages_take(size_t bytes, unsigned size_class) {
         fresh += !table[page].resident;
     }
     if (fresh) resident += fresh;
-    if (resident > most_resident)
+    if (resident > most_resident + (SLACK / OS_PAGE))
         pages_trim((most_resident - (most_resident / TRIM_DIVISOR)) * OS_PAGE);
     return address_of(first);
 }

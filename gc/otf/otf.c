@@ -34,8 +34,8 @@
 #include "gc/otf/cards.h"
 #include "gc/otf/policy.h"
 
-#include <stdlib.h>
 #include <inttypes.h>
+#include <stdlib.h>
 
 FAST_PATHS_DECLARE(otf);
 COLLECTOR_EMBED_BITCODE(otf);
