@@ -35,7 +35,7 @@ static void throw_out_of_memory(struct thread *t, const char *message) {
         log_plain("Terminating due to java.lang.OutOfMemoryError: %s", message);
         classlib_exit(3);
     }
-    if (!making_fresh) {
+    if (!making_fresh && t->object) { /* a thread that is attaching cannot run Java yet */
         making_fresh = true;
         throw_new(t, error_class, "%s", message);
         making_fresh = false;

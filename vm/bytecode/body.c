@@ -118,7 +118,8 @@ int body_line_number(const struct method *m, uint32_t bci) {
 
 /* NULL if the class cannot be resolved; that error is then the pending exception. */
 static struct class *catch_class(struct thread *t, struct class *holder, unsigned index) {
-    struct class *k = atomic_load_explicit(&holder->pool[index].resolved, memory_order_acquire);
+    /* Asking a class loader takes heap and stack, which may be just what has run out. */
+    struct class *k = pool_peek_class(holder, index);
     if (k) return k;
     struct object **mark = handle_mark(t);
     handle exception = exception_take(t);
