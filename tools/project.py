@@ -30,6 +30,10 @@ MODES: dict[str, tuple[str, ...]] = {
 
 # Further modes of one collector, for the cases that are about collection.
 OWN_MODES: dict[str, dict[str, tuple[str, ...]]] = {
+    "ms": {
+        "declaration": ("-XX:Layout=declaration", *MODES["llvm"]),
+        "bidirectional": ("-XX:Layout=bidirectional", *MODES["llvm"]),
+    },
     "tgc": {
         "concurrent": ("-XX:PublicHeap=concurrent", "-XX:+VerifyHeap"),
         "minimal": ("-XX:PublicHeap=minimal", "-XX:+VerifyHeap"),

@@ -7,7 +7,7 @@
 #include <ucontext.h>
 #include <unistd.h>
 
-enum { NULL_PAGE_END = 64 * KB };
+enum { NULL_REACH = 64 * KB };
 
 void (*runtime_abort_hook)(void);
 
@@ -40,10 +40,14 @@ static bool pass_to_embedder(int number, siginfo_t *info, void *context) {
     return true;
 }
 
+/* On either side: the bidirectional layout has fields before the header. */
+static bool is_near_null(const void *address) {
+    return (intptr_t)address > -NULL_REACH && (intptr_t)address < NULL_REACH;
+}
+
 static void on_fault(int number, siginfo_t *info, void *context) {
     greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
-    bool is_near_null = number == SIGSEGV && (uintptr_t)info->si_addr < NULL_PAGE_END;
-    if (is_near_null && divert_null_access(registers)) return;
+    if (number == SIGSEGV && is_near_null(info->si_addr) && divert_null_access(registers)) return;
     if (pass_to_embedder(number, info, context)) return;
     signal(number, SIG_DFL); /* the signal comes again when we return, and ends the process */
     static atomic_flag reported = ATOMIC_FLAG_INIT;
