@@ -39,16 +39,23 @@ static bool may_be_type(uintptr_t address) {
     return address >= OS_PAGE && address < 2 * GB && address % _Alignof(struct gc_type) == 0;
 }
 
+/* The type is not copied whole, since another heap's collector may be setting `reached`. */
+static bool is_prepared(const struct gc_type *type) {
+    struct gc_type copy = {
+        .kind = type->kind, .ref_count = type->ref_count, .ref_offsets = type->ref_offsets};
+    return scan_summarize(&copy) == scan_pattern_of((uint32_t)(uintptr_t)type) &&
+           copy.scan_bits == type->scan_bits;
+}
+
 static const char *check_header(const struct object *object) {
     if (!may_be_type(object->type)) return "its header holds no type";
-    struct gc_type type = *object_type(object);
-    if (type.kind > GC_PHANTOM_REFERENCE) return "its type is of no known kind";
-    if (scan_summarize(&type) != scan_pattern_of(object->type) ||
-        type.scan_bits != object_type(object)->scan_bits)
-        return "its type is not prepared and aligned for the scanner";
-    if (type.kind == GC_SELF_DESCRIBED && !may_be_type((uintptr_t)scan_own_type(object, &type)))
+    const struct gc_type *type = object_type(object);
+    enum gc_kind kind = type->kind;
+    if (kind > GC_PHANTOM_REFERENCE) return "its type is of no known kind";
+    if (!is_prepared(type)) return "its type is not prepared and aligned for the scanner";
+    if (kind == GC_SELF_DESCRIBED && !may_be_type((uintptr_t)scan_own_type(object, type)))
         return "it does not describe itself";
-    if ((type.kind == GC_PRIMITIVE_ARRAY || type.kind == GC_REF_ARRAY) && array_length(object) < 0)
+    if ((kind == GC_PRIMITIVE_ARRAY || kind == GC_REF_ARRAY) && array_length(object) < 0)
         return "its length is negative";
     size_t size = scan_size(object);
     if (size < OBJECT_HEADER_SIZE || size % OBJECT_ALIGNMENT) return "its size is impossible";
