@@ -140,3 +140,15 @@ int32_t body_find_handler(struct thread *t, struct method *m, uint32_t bci) {
     }
     return -1;
 }
+
+bool body_expects_full_heap(struct method *m) {
+    const struct body *body = body_of(m);
+    for (const struct handler *h = body->handlers; h < body->handlers + body->handler_count; h++) {
+        if (!h->catch_type) continue;
+        const struct symbol *name = pool_class_name(m->holder, h->catch_type);
+        if (name == symbol_of("java/lang/OutOfMemoryError") ||
+            name == symbol_of("java/lang/VirtualMachineError"))
+            return true;
+    }
+    return false;
+}

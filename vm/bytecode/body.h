@@ -40,6 +40,9 @@ int body_line_number(const struct method *m, uint32_t bci); /* -1 if unknown */
  * Resolving a catch type may replace it with another. */
 int32_t body_find_handler(struct thread *t, struct method *m, uint32_t bci);
 
+/* Whether a handler names OutOfMemoryError or VirtualMachineError. */
+bool body_expects_full_heap(struct method *m);
+
 /* One instruction, with the variants of each folded together: no `wide`, no goto_w, no ldc_w or
  * ldc2_w, no iload_0 and the like, and bipush or iconst_1 and the like become sipush. */
 struct instruction {

@@ -30,6 +30,7 @@ static const char *impossibility(const struct parser *p, struct method *target) 
         return "called: it is excluded";
     if (!evidence_has(p->g, target->holder->state != CLASS_LOADED) || !flow_of(target))
         return "called: it is not linked";
+    if (body_expects_full_heap(target)) return "called: it catches OutOfMemoryError"; /* passes.c */
     if (p->a->level >= MAX_FORCED_LEVEL || p->g->size > MAX_FORCED_SIZE) return "called: too deep";
     return NULL;
 }

@@ -18,11 +18,17 @@ static void drop_needless_states(struct graph *g, bool of_polls) {
         }
 }
 
+/* In a full heap, deoptimization cannot build the objects, and drops the frames that need them. So
+ * a method that means to survive a full heap has a frame of its own, with no virtual object. */
+static bool may_replace_scalars(const struct graph *g) {
+    return option_escape_analysis && !body_expects_full_heap(g->method);
+}
+
 void passes_run(struct graph *g) {
     graph_analyze(g);
     drop_needless_states(g, false);
     simplify(g);
-    for (int i = 0; option_escape_analysis && i < ESCAPE_ROUNDS && replace_scalars(g); i++)
+    for (int i = 0; may_replace_scalars(g) && i < ESCAPE_ROUNDS && replace_scalars(g); i++)
         simplify(g);
     if (optimize_loops(g)) simplify(g);
     drop_needless_states(g, true);
