@@ -58,15 +58,16 @@ inline store(holder, value) {
   d_step { field[h] = v; h = 0; v = 0 }
 }
 
-/* No other thread can see the copy yet, so it is one step. */
-inline promote(x) {
+/* No other thread can see the copy yet, so it is one step. It is a copy of the private object, or
+ * else of another one, whose field is null. */
+inline promote(x, is_other) {
   d_step {
     writes < WRITES && !(used & BIT(x)) ->
     writes++;
     used = used | BIT(x);
-    field[x] = private[me];
+    field[x] = (is_other -> NIL : private[me]);
 #ifndef NO_SHADE_PROMOTED
-    SHADE((IN_SYNC -> private[me] : NIL));
+    SHADE((IN_SYNC -> field[x] : NIL));
 #endif
     before = before | ((!toggled || has_old_block[me]) -> BIT(x) : 0);
 #ifdef NO_GIVING_UP_BLOCKS
@@ -76,7 +77,7 @@ inline promote(x) {
     marked = marked & ~(sweeping -> BIT(x) : 0);
 #endif
     root[me] = x;
-    private[me] = NIL
+    private[me] = (is_other -> private[me] : NIL)
   }
 }
 
@@ -113,9 +114,10 @@ end:
   :: store(0, root[me])
   :: store(root[me], private[me])
   :: store(root[me], NIL)
-  :: promote(1)
-  :: promote(2)
-  :: promote(3)
+  :: promote(1, false)
+  :: promote(2, false)
+  :: promote(3, false)
+  :: promote(3, true)
   od
 }
 
@@ -159,7 +161,10 @@ inline sweep(x) {
 active proctype collector() {
   byte cycle;
   bool found;
-  d_step { field[0] = 1; field[1] = 2 };
+  if
+  :: d_step { field[0] = 1; field[1] = 2 }
+  :: d_step { field[0] = 1; private[0] = 2 }
+  fi;
   for (cycle : 1 .. CYCLES) {
     marked = marked & ~survivors | 1;
 #ifndef NO_SYNC
