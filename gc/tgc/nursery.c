@@ -19,7 +19,7 @@
 #include <string.h>
 
 #define FIRST_SIZE (32 * KB) /* so that a thread which hardly allocates holds hardly anything */
-#define PIECE (8 * KB)
+#define PIECE (32 * KB)
 #define SEARCH_LEAST (32 * KB)
 #define SEARCH_MOST (32 * MB)
 
@@ -152,11 +152,22 @@ static void collect_into(struct tgc_mutator *t, enum cause cause, struct object 
     check_nursery(t);
 }
 
+/* Only what is known to fit can be aged. So a nursery that is to shrink collects in place first, or
+ * all its survivors would turn public. */
+static void collect_and_move(struct tgc_mutator *t, enum cause cause, struct object *escapee,
+                             struct range range) {
+    if (range_size(range) < used(t) && wants_to_age(t->nursery, cause)) {
+        collect_into(t, cause, escapee, t->nursery->range);
+        escapee = NULL;
+    }
+    collect_into(t, cause, escapee, range);
+}
+
 void nursery_collect(struct tgc_mutator *t, enum cause cause, struct object *escapee) {
     if (escapee && tgc_design.prints_statistics)
         tally_note_store_site(mutator_handle(&t->blocks.mutator));
     if (used(t) || t->store_collects)
-        collect_into(t, cause, escapee, next_range(t->nursery, cause, 0));
+        collect_and_move(t, cause, escapee, next_range(t->nursery, cause, 0));
 }
 
 void nursery_publish_all(struct gc_mutator *m) {
@@ -187,7 +198,7 @@ static void make_room(struct tgc_mutator *t, size_t size) {
         reopen(t, range, 0);
         return;
     }
-    collect_into(t, CAUSE_FULL, NULL, range);
+    collect_and_move(t, CAUSE_FULL, NULL, range);
     if (used(t) + size <= size_of(n)) return;
     n->is_crowded = true;
     collect_into(t, CAUSE_FULL, NULL, n->range);

@@ -70,7 +70,7 @@ static char *choose_nursery_size(void) {
     const char *text = option_private_nursery_size;
     size_t size = second_level_cache();
     tgc_design.is_dynamic = text && strcmp(text, "dynamic") == 0;
-    if (!text) size = MAX(size / 2, 512 * KB); /* a smaller one has too many survivors */
+    if (!text) size = MAX(size / 2, 1 * MB); /* a smaller one has too many survivors */
     if (text && !tgc_design.is_dynamic &&
         (!options_parse_size(text, &size) || size < RANGES_SMALLEST || size > LARGEST_NURSERY))
         return xformat(
