@@ -13,6 +13,7 @@
 
 enum { NEGLIGIBLE_DIVISOR = 16 }; /* this part of a block may go unused */
 enum { STRETCH_DIVISOR = 8 };
+enum { ROOM_ROUNDS = 4 };
 enum { CACHE_LINE = 64, LARGEST_PREFETCHED = 256, INTO_SECOND_LEVEL = 2 };
 
 /* It is held for a microsecond or so, which is less than a sleep would take. */
@@ -24,6 +25,9 @@ static _Atomic size_t queued_bytes, capacity;
 static _Atomic uint64_t allocated;
 static size_t stretch; /* by how much the spans may exceed the capacity */
 
+/* By size class: the free cells in all queues, and the bytes that threads have lately taken. */
+static _Atomic size_t supply[CLASS_COUNT], demand[CLASS_LARGE + 1];
+
 static blocks_observer *observe;
 
 bool blocks_init(blocks_observer *observer) {
@@ -34,6 +38,17 @@ bool blocks_init(blocks_observer *observer) {
 void blocks_lock(void) { pthread_mutex_lock(&lock); }
 void blocks_unlock(void) { pthread_mutex_unlock(&lock); }
 
+static void set_under_lock(_Atomic size_t *total, size_t value) {
+    atomic_store_explicit(total, value, memory_order_relaxed);
+}
+
+static void add_supply(unsigned size_class, size_t bytes) {
+    set_under_lock(&supply[size_class], supply[size_class] + bytes);
+    set_under_lock(&queued_bytes, queued_bytes + bytes);
+}
+
+static void remove_supply(unsigned size_class, size_t bytes) { add_supply(size_class, -bytes); }
+
 size_t blocks_used(void) {
     size_t queued = queued_bytes, spans = pages_used_bytes();
     return spans - MIN(queued, spans); /* a sweep may come between the two reads */
@@ -42,6 +57,28 @@ size_t blocks_used(void) {
 uint64_t blocks_allocated(void) { return allocated; }
 size_t blocks_capacity(void) { return capacity; }
 void blocks_set_capacity(size_t bytes) { capacity = bytes; }
+
+/* Of a room R, each class will want its share of the demand, and its other cells are of no use. So
+ * R is a fixed point, which this approaches from above. */
+size_t blocks_room(void) {
+    double whole_demand = 1;
+    for (unsigned i = 0; i < COUNT_OF(demand); i++) whole_demand += (double)demand[i];
+    size_t free_pages = capacity - MIN(pages_used_bytes(), capacity);
+    size_t room = free_pages + queued_bytes;
+    for (int round = 0; round < ROOM_ROUNDS; round++) {
+        double scale = (double)room / whole_demand;
+        room = free_pages;
+        for (unsigned i = 0; i < CLASS_COUNT; i++)
+            room += MIN(supply[i], (size_t)(scale * (double)demand[i]));
+    }
+    return room;
+}
+
+void blocks_fade_demand(void) {
+    blocks_lock();
+    for (unsigned i = 0; i < COUNT_OF(demand); i++) set_under_lock(&demand[i], demand[i] / 2);
+    blocks_unlock();
+}
 
 void blocks_stretch(size_t request) {
     size_t step = capacity / STRETCH_DIVISOR;
@@ -80,8 +117,10 @@ static struct blocks_section *section_of(const struct blocks_mutator *t) {
 static void hand_out(struct blocks_section *s, const char *start, size_t free_bytes, bool fresh) {
     allocated += free_bytes;
     s->allocated += free_bytes;
-    if (s->observe) s->observe(s, pages_span_at(start), fresh);
-    if (observe) observe(pages_span_at(start), free_bytes, fresh);
+    struct span span = pages_span_at(start);
+    set_under_lock(&demand[span.size_class], demand[span.size_class] + free_bytes);
+    if (s->observe) s->observe(s, span, fresh);
+    if (observe) observe(span, free_bytes, fresh);
 }
 
 static char *take_span(struct blocks_section *s, size_t bytes, unsigned size_class,
@@ -103,7 +142,7 @@ static struct cells dequeue(struct blocks_section *s, unsigned size_class) {
         block.cells = vector_pop(&s->leftovers[size_class]);
     } else if (s->queues[size_class].count) {
         block = vector_pop(&s->queues[size_class]);
-        queued_bytes -= block.free_bytes;
+        remove_supply(size_class, block.free_bytes);
         hand_out(s, block.cells.start, block.free_bytes, false);
     }
     blocks_unlock();
@@ -259,8 +298,8 @@ void blocks_unqueue_all(void (*take)(char *block)) {
         for (size_t i = 0; take && i < common.queues[size_class].count; i++)
             take(common.queues[size_class].at[i].cells.start);
         common.queues[size_class].count = 0;
+        remove_supply(size_class, supply[size_class]);
     }
-    queued_bytes = 0;
 }
 
 void blocks_release(bool (*keep)(struct span span)) {
@@ -280,12 +319,11 @@ size_t blocks_free_bytes(struct span span, size_t marked) {
 }
 
 void blocks_empty_section(struct blocks_section *s) {
-    size_t bytes = 0;
     for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
-        while (s->queues[size_class].count) bytes += vector_pop(&s->queues[size_class]).free_bytes;
+        while (s->queues[size_class].count)
+            remove_supply(size_class, vector_pop(&s->queues[size_class]).free_bytes);
         s->leftovers[size_class].count = 0;
     }
-    queued_bytes -= bytes;
 }
 
 bool blocks_queue(struct span span, size_t free_bytes, bool frugal) {
@@ -303,6 +341,6 @@ bool blocks_queue_in(struct blocks_section *s, struct span span, size_t free_byt
     if (!frugal && free_bytes < bytes / NEGLIGIBLE_DIVISOR) return false;
     vector_push(&s->queues[span.size_class],
                 (struct queued_block){sweep_open(span.start, end, cell), free_bytes});
-    queued_bytes += free_bytes;
+    add_supply(span.size_class, free_bytes);
     return true;
 }

@@ -76,6 +76,11 @@ uint64_t blocks_allocated(void); /* all that threads have taken so far */
 size_t blocks_capacity(void);
 void blocks_set_capacity(size_t bytes);
 
+/* What threads can allocate before the spans exceed the capacity, if they ask for the sizes that
+ * they have lately asked for. Each call of the second halves the weight of the past. */
+size_t blocks_room(void);
+void blocks_fade_demand(void);
+
 /* For when the hardest cycle has left no room. If that is only because the free cells are of other
  * sizes, the spans may exceed the capacity for a while: nothing can be moved out of the way. */
 void blocks_stretch(size_t request);

@@ -60,11 +60,8 @@ static struct {
 static pthread_mutex_t line = PTHREAD_MUTEX_INITIALIZER;
 static _Atomic bool line_is_stuck;
 
-/* Free cells may be of the wrong sizes, so they count by three quarters. */
-size_t pacing_room(void) {
-    size_t capacity = blocks_capacity();
-    return capacity - MIN((pages_used_bytes() + (3 * blocks_used())) / 4, capacity);
-}
+/* The mixture of sizes may change, so an eighth is held back. */
+size_t pacing_room(void) { return blocks_room() / 8 * 7; }
 
 /* ---- The collector's thread ---- */
 
@@ -121,7 +118,7 @@ void pacing_expect(bool full) {
 }
 
 void pacing_made_room(void) {
-    if (pacing_room() >= race.room / 2) race.allocated = NEVER;
+    if (race.allocated != NEVER && pacing_room() >= race.room / 2) race.allocated = NEVER;
     announce_progress();
 }
 
@@ -133,6 +130,7 @@ void pacing_plan(size_t live_bytes, uint64_t due, bool full) {
     e->nanos = e->nanos ? (e->nanos + length) / 2 : length;
 
     size_t room = pacing_room();
+    blocks_fade_demand();
     size_t runway = MAX(estimates[full].bytes, estimates[false].bytes) / 2 * 3;
     live = live_bytes;
     if (current.full) report_live(live_bytes);

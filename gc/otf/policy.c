@@ -24,6 +24,7 @@ enum {
 /* The collector's own. */
 static size_t young;    /* the allocation from one toggle to the next cycle */
 static size_t last_old; /* what the last full cycle left: the survivors, and the holes among them */
+static size_t last_room; /* and what could then be allocated */
 static int64_t full_cost, partials_cost; /* of that cycle, and of all since */
 static bool next_is_full, is_demanded, is_frugal;
 
@@ -88,7 +89,8 @@ static void adapt_holes(size_t survivors) {
     }
 }
 
-static bool is_full_due(size_t old) {
+static bool is_full_due(size_t old, size_t room) {
+    if (room < last_room / 2) return true; /* a few dead survivors can hold many blocks */
     if (!otf_design.is_generational || old >= last_old + headroom()) return true;
     return full_cost && partials_cost > PARTIALS_PER_FULL * full_cost &&
            old > last_old + (last_old / GROWTH_DIVISOR);
@@ -98,15 +100,17 @@ void otf_policy_end(bool full, size_t survivors) {
     size_t used = blocks_used(), yellow = blocks_allocated() - colours_toggled_at();
     survivors = MIN(survivors, used);
     size_t old = MAX(used - MIN(yellow, used), survivors);
+    size_t room = blocks_room() + yellow;
     holes = old - survivors;
     partials_cost = full ? 0 : partials_cost + report_cycle_cost();
     if (full) {
         last_old = old;
+        last_room = room;
         full_cost = report_cycle_cost();
         adapt_holes(survivors);
     }
     if (!sizing.young) young = sizing_renew(young, last_old, sizing.most_young, is_demanded);
-    next_is_full = is_full_due(old);
+    next_is_full = is_full_due(old, room);
     resize();
     report_line("gc,heap", "Holes: %zuK, below %zu bytes each", holes / KB,
                 (size_t)sweep_design.least_run);
