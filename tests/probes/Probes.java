@@ -4,15 +4,17 @@ import java.util.Random;
 import java.util.stream.IntStream;
 
 /**
- * Two measures of a collector alone, for any VM. Each prints the least of five times.
+ * Three measures of a collector alone, for any VM. The first two print the least of five times.
  *
  * <pre>
  * winnow -Xms2g -Xmx2g tests/probes/Probes.java full [VERTICES]
  * winnow -Xms2g -Xmx2g tests/probes/Probes.java allocate [THREADS]
+ * winnow -Xms1g -Xmx1g tests/probes/Probes.java latency [STEPS]
  * </pre>
  */
 public final class Probes {
     private static final int ROUNDS = 5, WINDOW = 1024, LAPS = 16, WINDOWS = 3000;
+    private static final int MESSAGES = 200_000, BODY_BYTES = 952;
 
     private static final class Vertex {
         Vertex first, second, stray;
@@ -20,6 +22,8 @@ public final class Probes {
     }
 
     private record Span(long start, long end) {}
+
+    private record Message(Span span, byte[] body) {}
 
     private static long leastNanos(Runnable work) {
         return IntStream.range(0, ROUNDS).mapToLong(round -> {
@@ -88,13 +92,28 @@ public final class Probes {
         System.out.printf("%.2f ns for an object%n", leastNanos(() -> allocateIn(threads)) / objects);
     }
 
+    /** Each step replaces the oldest of 200 MB of messages. The first two laps are not counted. */
+    private static void latency(int steps) {
+        Message[] kept = new Message[MESSAGES];
+        long[] clock = new long[2 * MESSAGES + steps + 1];
+        for (int i = 0; i < clock.length; i++) {
+            kept[i % MESSAGES] = new Message(new Span(i, i + 1), new byte[BODY_BYTES]);
+            clock[i] = System.nanoTime();
+        }
+        if (kept[(clock.length - 1) % MESSAGES].span.end != clock.length) throw new AssertionError("a message is lost");
+        long[] times = IntStream.range(2 * MESSAGES, clock.length - 1).mapToLong(i -> clock[i + 1] - clock[i]).sorted().toArray();
+        System.out.printf("%.1f us at the 99.9th percentile%n", times[steps - 1 - steps / 1000] / 1e3);
+        System.out.printf("%.1f us at worst%n", times[steps - 1] / 1e3);
+    }
+
     public static void main(String[] args) {
         boolean isGiven = args.length > 1;
         switch (args.length > 0 ? args[0] : "") {
             case "full" -> full(isGiven ? Integer.parseInt(args[1]) : 10_000_000);
             case "allocate" -> allocate(isGiven ? Integer.parseInt(args[1]) : 1);
+            case "latency" -> latency(isGiven ? Integer.parseInt(args[1]) : 2_000_000);
             default -> {
-                System.err.println("usage: Probes full [VERTICES] | allocate [THREADS]");
+                System.err.println("usage: Probes full [VERTICES] | allocate [THREADS] | latency [STEPS]");
                 System.exit(2);
             }
         }
