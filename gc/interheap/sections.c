@@ -99,14 +99,14 @@ struct tally {
     size_t kept, shared;
 };
 
-/* Threads may be publishing the marked objects meanwhile. */
+/* Threads may be publishing the marked objects meanwhile, and a late one may read a mark. */
 static struct tally sweep_span(struct span span, bool keeps_shared) {
     if (!interheap.is_divided) return (struct tally){live_map_count(span.start, span.end), 0};
     struct tally tally = {0};
     for (size_t word = interheap_word(span.start); word < interheap_word(span.end); word++) {
         uint64_t shared = __atomic_load_n(&interheap.shared[word], __ATOMIC_RELAXED);
         uint64_t kept = interheap.marks[word] | (keeps_shared ? shared : 0);
-        interheap.marks[word] = kept;
+        __atomic_store_n(&interheap.marks[word], kept, __ATOMIC_RELAXED);
         if (shared & ~kept) __atomic_fetch_and(&interheap.shared[word], kept, __ATOMIC_RELAXED);
         tally.kept += (size_t)__builtin_popcountll(kept);
         tally.shared += (size_t)__builtin_popcountll(shared & kept);

@@ -24,7 +24,7 @@ enum {
 /* The collector's own. */
 static size_t young;    /* the allocation from one toggle to the next cycle */
 static size_t last_old; /* what the last full cycle left: the survivors, and the holes among them */
-static size_t last_room; /* and what could then be allocated */
+static size_t last_room;                 /* and what could then be allocated */
 static int64_t full_cost, partials_cost; /* of that cycle, and of all since */
 static bool next_is_full, is_demanded, is_frugal;
 
