@@ -18,7 +18,10 @@ void history_add(const struct gc_cycle *cycle) {
     cycles[cycle->number % KEPT_CYCLES] = *cycle;
     peak = MAX(peak, cycle->used_before);
     pthread_mutex_unlock(&lock);
-    last_number = (uint32_t)cycle->number;
+}
+
+void history_announce(uint64_t number) {
+    last_number = (uint32_t)number;
     if (watched) os_futex_wake(&last_number, INT_MAX);
 }
 

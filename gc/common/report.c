@@ -141,6 +141,7 @@ static uint64_t count_cycle(struct gc_cycle ended) {
     history_add(&ended);
     totals.cycles++;
     totals.full_cycles += ended.full;
+    history_announce(ended.number); /* last, so that whoever wakes finds the cycle counted */
     pthread_mutex_unlock(&lock);
     return ended.number;
 }

@@ -15,6 +15,7 @@ void report_cycle_begin(bool full, const char *cause);
 void report_phase(const char *name); /* it has just ended */
 void report_cycle_end(void);
 void history_add(const struct gc_cycle *cycle); /* history.c, for report_cycle_end() */
+void history_announce(uint64_t number);         /* ends the waits for that cycle */
 
 /* For any thread: a cycle of a part of the heap, which may have overlapped others, has just ended.
  * It gets its number now. `pause_nanos` is 0 if it stopped no thread. */
