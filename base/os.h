@@ -32,6 +32,10 @@ void os_use_huge_pages(void *start, size_t size);
 void os_touch(void *start, size_t size);
 void os_make_executable(void *start, size_t size);
 
+/* Unmaps the read-only pages of the shared library that holds this address. Those that are used
+ * again come back from its file. */
+void os_trim_library(const void *address);
+
 /* Page faults are most of malloc's cost. The first makes the whole process keep freed memory; after
  * it, the second puts what the calling thread allocates next on huge pages. */
 void os_keep_c_heap(void);

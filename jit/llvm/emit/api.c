@@ -1,6 +1,6 @@
 #include "jit/llvm/emit/api.h"
 
-#include "base/base.h"
+#include "base/os.h"
 
 #include <dlfcn.h>
 
@@ -14,5 +14,7 @@ const char *llvm_open(void) {
     if (!library) return xstrdup(dlerror());
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (!(((void **)&llvm)[i] = dlsym(library, names[i]))) return xstrdup(dlerror());
+    /* Loading has touched its relocations, and the initializers of every target and pass. */
+    os_trim_library(*(void **)&llvm);
     return NULL;
 }
