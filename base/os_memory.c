@@ -60,15 +60,18 @@ void os_touch(void *start, size_t size) {
 }
 
 static bool holds(const struct dl_phdr_info *library, const void *address) {
-    for (const Elf64_Phdr *p = library->dlpi_phdr; p < library->dlpi_phdr + library->dlpi_phnum; p++)
-        if (p->p_type == PT_LOAD && (uintptr_t)address - library->dlpi_addr - p->p_vaddr < p->p_memsz)
+    for (const Elf64_Phdr *p = library->dlpi_phdr; p < library->dlpi_phdr + library->dlpi_phnum;
+         p++)
+        if (p->p_type == PT_LOAD &&
+            (uintptr_t)address - library->dlpi_addr - p->p_vaddr < p->p_memsz)
             return true;
     return false;
 }
 
 static int trim_if_it_holds(struct dl_phdr_info *library, UNUSED size_t size, void *address) {
     if (!holds(library, address)) return false;
-    for (const Elf64_Phdr *p = library->dlpi_phdr; p < library->dlpi_phdr + library->dlpi_phnum; p++) {
+    for (const Elf64_Phdr *p = library->dlpi_phdr; p < library->dlpi_phdr + library->dlpi_phnum;
+         p++) {
         uintptr_t start = library->dlpi_addr + p->p_vaddr, first = align_up(start, OS_PAGE);
         uintptr_t last = align_down(start + p->p_memsz, OS_PAGE);
         if (p->p_type == PT_LOAD && !(p->p_flags & PF_W) && first < last)

@@ -41,7 +41,7 @@ def declarations() -> Iterator[tuple[str, str, str]]:
     for part in ("base", "gc", "vm", "jit", "classlib", "launcher"):
         for path in files(f"{part}/**/*.c"):
             for kind, name, initial, group, strings in DECLARATION.findall(path.read_text()):
-                sign = {"true": "-", "false": "+"}.get(initial, "")
+                sign = "" if kind != "BOOL" else "-" if initial == "true" else "+"
                 about = "".join(text[1:-1] for text in re.findall(STRING, strings))
                 about = about.replace('\\"', '"').replace("|", "\\|").replace("*", "\\*")
                 yield group, name, (f"| `-XX:{sign}{name}{VALUES.get(kind, '')}` "

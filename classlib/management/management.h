@@ -4,9 +4,6 @@
 
 #include "vm/jni/native.h"
 
-/* Throws UnsupportedOperationException, and returns zero. */
-jlong management_refuse(JNIEnv *env);
-
 /* ---- memory.c. The heap is one pool, and the collector its one manager. ---- */
 
 jobjectArray management_pools(JNIEnv *env);

@@ -41,7 +41,8 @@ enum attribute {
 /* The library asks before it reads a thread's time, or the bytes that it has allocated. */
 static atomic_bool thread_timing = true, thread_sizing = true;
 
-jlong management_refuse(JNIEnv *env) {
+/* Throws UnsupportedOperationException, and returns zero. */
+static jlong unsupported(JNIEnv *env) {
     struct thread *t = jni_enter(env);
     throw_new(t, "java/lang/UnsupportedOperationException",
               "Winnow does not support this management operation");
@@ -93,7 +94,7 @@ static jlong get_number(JNIEnv *env, UNUSED jobject bean, enum attribute attribu
     case FLAG_COUNT: return management_flag_count();
     case CYCLE_ATTRIBUTE_COUNT: return 1;
     case PROCESS_ID: return getpid();
-    default: return management_refuse(env);
+    default: return unsupported(env);
     }
 }
 
@@ -117,7 +118,7 @@ static jboolean set_switch(JNIEnv *env, enum attribute attribute, jboolean value
     case WAIT_TIMING: management_reports_waits = value; break;
     case THREAD_TIMING: thread_timing = value; break;
     case THREAD_SIZING: thread_sizing = value; break;
-    default: return management_refuse(env);
+    default: return unsupported(env);
     }
     return previous;
 }
@@ -127,7 +128,7 @@ static jboolean reset(JNIEnv *env, UNUSED jvalue subject, enum attribute attribu
     case RESET_THREADS_PEAK: threads_reset_peak(); return JNI_TRUE;
     case RESET_WAIT_TIMES: management_reset_waits(env); return JNI_TRUE;
     case RESET_POOL_PEAK: gc_peak_used(true); return JNI_TRUE;
-    default: return management_refuse(env);
+    default: return unsupported(env);
     }
 }
 
@@ -163,7 +164,7 @@ static void *table[SLOT_COUNT] = {
 
 static void fill_empty_slots(void) {
     for (size_t i = 0; i < SLOT_COUNT; i++)
-        if (!table[i]) table[i] = management_refuse;
+        if (!table[i]) table[i] = unsupported;
 }
 
 JNIEXPORT void *JVM_GetManagement(jint wanted) {

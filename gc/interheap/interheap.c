@@ -3,15 +3,18 @@
  * Threads form groups. Each group has a heap, made of blocks from one pool, and a base collector
  * that stops or shakes hands with that group's threads and no others. Nothing moves.
  *
- *     groups.c    which group a thread joins
- *     sections.c  each heap's spans, and the sweep
- *     base.c      when a group collects
- *     cycle.c     its handshakes
- *     trace.c     its two-phase trace
- *     sharing.c   the barrier, and the invariant
- *     counts.c    the counts of heaps, and the epochs
- *     whole.c     the detector of cycles across heaps
- *     audit.c     -XX:+VerifyHeap
+ * Invariant: an object that another group can reach is counted or touched, or is reached from one
+ * that is, or from a global root. So a heap may free what it cannot reach from its own threads, the
+ * global roots and that retain list. sharing.h states it in full, and has the barrier that keeps
+ * it.
+ *
+ *   1. Cycle     one group   Handshakes (cycle.c), a two-phase trace (trace.c) and a sweep
+ *                            (sections.c). It reports what the heap holds in the others.
+ *   2. Epoch     running     Once every heap has reported, the counts are brought up to date
+ *                            (counts.c).
+ *   3. Detector  all groups  Now and then, finds the dead cycles that cross heaps (whole.c).
+ *
+ * groups.c decides which group a thread joins, base.c when it collects, and audit.c verifies.
  *
  * A program starts with one heap, in which nothing need be known as shared. The division comes when
  * a thread first starts in another group. docs/collectors/interheap.md lists what differs from the

@@ -2,8 +2,8 @@
  * others one at a time. The marking and the colours are those of gc/common, with every cycle full.
  *
  *   1. Sync1    Each thread starts to shade its stores into public objects, and its promotions.
- *   2. Sync2    The colours toggle: each gives up its public blocks, and what they hold turns
- * white.
+ *   2. Sync2    The colours toggle: each gives up its public blocks, and what they hold
+ *               turns white.
  *   3. Roots    Each has its stack and its live private objects enumerated, and shaded.
  *   4. Mark     Until a round of the threads finds nothing gray; then references and classes.
  *   5. Sweep    Free the white objects, and compact some immutable blocks (immutable.c).

@@ -6,12 +6,13 @@
  * store that would break this fails; the thread then collects, which moves the value to the public
  * heap, and stores again. check.c tests it.
  *
- *   nursery.c, evacuate.c   the nursery's policy, and its collection
- *   barrier.c               the stores that need more than the inlined filter
- *   sites.c, search.c       which sites allocate in public; how large a nursery is
- *   stopped.c               the public heap, collected with the world stopped
- *   running.c, immutable.c  the same, collected beside the program
+ *   Private  one thread   Promote what is escaping, then age or promote what its roots reach
+ *                         (evacuate.c). barrier.c or a full nursery starts it, by nursery.c's
+ * policy. Public   stopped      Mark through every nursery, and sweep (stopped.c). or running   Two
+ * handshakes, then roots, mark and sweep (running.c), and the compaction of immutable objects
+ * (immutable.c).
  *
+ * sites.c learns which sites should allocate in public, and search.c how large a nursery should be.
  * This file has the flags, and ties the parts together. */
 #include "gc/tgc/tgc.h"
 

@@ -79,8 +79,9 @@ static void decide(struct compilation *c, const struct step *branch, unsigned sl
 
 /* ---- Ints, longs and references ---- */
 
-enum condition branch_compare(struct compilation *c, struct item *a, struct item *b,
-                              enum condition condition) {
+/* Emits a comparison, and returns the condition as it then stands. */
+static enum condition branch_compare(struct compilation *c, struct item *a, struct item *b,
+                                     enum condition condition) {
     if (a->is_constant && !b->is_constant)
         return branch_compare(c, b, a, with_operands_swapped(condition));
     uint32_t width = width_of(a->kind);

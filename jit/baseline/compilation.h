@@ -275,10 +275,6 @@ struct lesson {
 void branch_finish(struct compilation *c, const struct step *branch, unsigned slots,
                    struct label *taken, struct lesson lesson);
 
-/* Emits a comparison, and returns the condition as it then stands. */
-enum condition branch_compare(struct compilation *c, struct item *a, struct item *b,
-                              enum condition condition);
-
 /* Replaces so many slots by a boolean from the flags, or branches on them if that comes next. */
 void branch_push_flags(struct compilation *c, unsigned slots, enum condition condition);
 void gen_branch(struct compilation *c, const struct step *step);
@@ -309,10 +305,7 @@ void types_learn(struct item *v, struct class *k);
 void types_learn_declared(struct item *v, const char *descriptor);
 void types_learn_exactly(struct item *v, struct class *k); /* and that it is not null */
 
-/* The operand is on top. The first jumps to `no` if the cast fails; the second replaces so many
- * slots by the answer. */
-void types_cast(struct compilation *c, struct profile_site *site, struct class *k,
-                struct label *no);
+/* The operand is on top. Replaces so many slots by the answer. */
 void types_instance_of(struct compilation *c, struct profile_site *site, struct class *k,
                        unsigned slots);
 void types_check_store(struct compilation *c, struct item *array, struct item *v);

@@ -1,3 +1,4 @@
+/* The survey of a method that comes before its compilation. plan.h says what it finds. */
 #include "jit/baseline/plan.h"
 
 #include "jit/intrinsics.h"

@@ -1,3 +1,4 @@
+/* Moving items between registers and homes. state.h has the picture, and its invariant. */
 #include "jit/baseline/compilation.h"
 
 enum { HOME_TAKEN = 1, HOME_PREFERRED = 2 };
@@ -91,7 +92,8 @@ static void release(struct state *s, struct item *v) {
 
 static bool is_saved(const struct item *v) { return v->is_constant || v->is.home != NO_HOME; }
 
-void item_save(struct compilation *c, struct item *v) {
+/* To a home, unless it needs none. */
+static void item_save(struct compilation *c, struct item *v) {
     if (is_saved(v)) return;
     uint32_t slot = 0;
     while (slot < c->state.local_count && c->state.slots[slot] != v) slot++;

@@ -114,8 +114,6 @@ struct operand item_operand(struct compilation *c, struct item *v);    /* maybe 
 int item_reuse(struct compilation *c, struct item *v, enum kind kind); /* for a result */
 int item_consume(struct compilation *c, struct item *v); /* a copy that may be overwritten */
 
-void item_save(struct compilation *c, struct item *v); /* to a home, unless it needs none */
-
 /* ---- Registers and homes ---- */
 
 int register_allocate(struct compilation *c, enum kind kind);

@@ -89,8 +89,9 @@ static struct class *expect(struct compilation *c, const struct profile_site *si
     return types_is_final(k) || !(k->access & ACC_ABSTRACT || k->first_subclass) ? k : NULL;
 }
 
-void types_cast(struct compilation *c, struct profile_site *site, struct class *k,
-                struct label *no) {
+/* The operand is on top. Jumps to `no` if the cast fails. */
+static void types_cast(struct compilation *c, struct profile_site *site, struct class *k,
+                       struct label *no) {
     struct item *v = stack_peek(c, 1);
     bool is_known = types_is_known(v, k);
     if (is_known && !site) return;

@@ -32,7 +32,7 @@ enum {
     X_WIDE = 1 << 24, X_BYTE = 1 << 25, X_LOCK = 1 << 26, X_DIGIT = 1 << 27,
 
     /* register <- register, operand */
-    X_ADD = 0x03, X_OR = 0x0b, X_SBB = 0x1b, X_AND = 0x23, X_SUB = 0x2b, X_XOR = 0x33, X_CMP = 0x3b,
+    X_ADD = 0x03, X_OR = 0x0b, X_AND = 0x23, X_SUB = 0x2b, X_XOR = 0x33, X_CMP = 0x3b,
     X_LOAD = 0x8b, X_LEA = 0x8d, X_TEST = 0x85, X_XCHG = 0x87, X_IMUL = X_0F | 0xaf,
     X_IMUL_IMMEDIATE = 0x69, X_CMOV = X_0F | 0x40, X_MOVSXD = X_WIDE | 0x63,
     X_MOVZX8 = X_BYTE | X_0F | 0xb6, X_MOVZX16 = X_0F | 0xb7,
@@ -44,7 +44,7 @@ enum {
     X_CMPXCHG = X_LOCK | X_0F | 0xb1, X_XADD = X_LOCK | X_0F | 0xc1,
 
     /* One operand, and maybe an immediate. */
-    X_NOT = 2 * X_DIGIT | 0xf7, X_NEG = 3 * X_DIGIT | 0xf7, X_IMUL_RAX = 5 * X_DIGIT | 0xf7,
+    X_NEG = 3 * X_DIGIT | 0xf7, X_IMUL_RAX = 5 * X_DIGIT | 0xf7,
     X_IDIV = 7 * X_DIGIT | 0xf7, X_INC = 0xff, X_DEC = X_DIGIT | 0xff, X_CALL = 2 * X_DIGIT | 0xff,
     X_JUMP = 4 * X_DIGIT | 0xff, X_SET = X_BYTE | X_0F | 0x90,
     X_SHL = 4 * X_DIGIT | 0xd3, X_SHR = 5 * X_DIGIT | 0xd3, X_SAR = 7 * X_DIGIT | 0xd3,

@@ -182,7 +182,7 @@ static void release(struct monitor *m) {
     if (last) thread_wake(last);
 }
 
-bool monitor_enter_at_once(struct thread *t, struct object *object) {
+static bool monitor_enter_at_once(struct thread *t, struct object *object) {
     uint32_t bits = vm_bits(object);
     if (!bits) return monitor_try_enter(t, object);
     if (is_thin_for(t, bits))

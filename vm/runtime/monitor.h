@@ -50,8 +50,7 @@ bool monitor_notify(struct thread *t, handle object, bool all);
 
 int32_t monitor_identity_hash(struct thread *t, handle object);
 
-/* Leaves that cover every state of the header, but fail rather than wait or inflate. */
-bool monitor_enter_at_once(struct thread *t, struct object *object);
+/* A leaf that covers every state of the header, but fails rather than wait or inflate. */
 bool monitor_hash_at_once(struct thread *t, struct object *object, int32_t *hash);
 
 #endif

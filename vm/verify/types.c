@@ -78,7 +78,8 @@ const char *vtype_describe(struct verifier *v, struct vtype type) {
 
 /* ---- Assignability ---- */
 
-struct class *vtype_load(struct verifier *v, struct vtype type) {
+/* The type is not an array. */
+static struct class *vtype_load(struct verifier *v, struct vtype type) {
     if (vtype_equals(type, v->this_type)) return v->class;
     const struct symbol *name = symbol_borrow(type.name, type.length);
     struct class *k = loader_peek(v->class->loader, name);

@@ -62,10 +62,6 @@ static inline bool vtype_is_wide(struct vtype a) {
     return a.item == ITEM_LONG || a.item == ITEM_DOUBLE;
 }
 
-static inline bool vtype_is_uninitialized(struct vtype a) {
-    return a.item == ITEM_UNINITIALIZED || a.item == ITEM_UNINITIALIZED_THIS;
-}
-
 /* ---- Frames (JVMS 4.10.1.3) ---- */
 
 /* Invariant: a long or a double is followed by ITEM_TOP, among the locals and on the stack. */
@@ -116,7 +112,6 @@ struct vtype vtype_of_class_entry(const struct verifier *v, unsigned index);
 struct vtype vtype_of_class(const struct class *k);
 struct vtype vtype_component(struct vtype array);
 const char *vtype_describe(struct verifier *v, struct vtype type);
-struct class *vtype_load(struct verifier *v, struct vtype type); /* which is not an array */
 bool vtype_widens(struct verifier *v, struct vtype from, struct vtype to); /* they differ */
 struct vtype vtype_merge(struct verifier *v, struct vtype a, struct vtype b);
 

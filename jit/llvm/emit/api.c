@@ -1,3 +1,4 @@
+/* Opens libLLVM, and fills the table of its functions. */
 #include "jit/llvm/emit/api.h"
 
 #include "base/os.h"

@@ -17,7 +17,7 @@ OPTION(TEXT, print_ir, "PrintIR", NULL, "jit",
 OPTION(TEXT, print_assembly, "PrintAssembly", NULL, "jit",
        "Print the optimized code of the methods that match this pattern");
 OPTION(BOOL, verify_ir, "VerifyIR", CHECKED_BUILD, "jit",
-       "Have LLVM check the IR that it is given");
+       "Have LLVM check the IR that it is given; on in the checked build");
 OPTION(LIST, llvm_option, "LLVMOption", NULL, "jit",
        "Give this option to LLVM, such as -time-passes");
 OPTION(TEXT, llvm_passes, "LLVMPasses", "jump-threading,simplifycfg", "jit",

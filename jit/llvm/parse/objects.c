@@ -87,7 +87,7 @@ static struct node *watch_field(struct parser *p, struct node *object, const str
     return ir_object(g, value, object);
 }
 
-struct node *load_field(struct parser *p, struct node *object, const struct field *f) {
+static struct node *load_field(struct parser *p, struct node *object, const struct field *f) {
     struct graph *g = p->g;
     struct node *value = facts_field(g, object, f);
     if (!value && f->flags & FIELD_WATCHED) value = watch_field(p, object, f);

@@ -136,7 +136,6 @@ void check_not_null(struct parser *p, struct node *object);
 /* ---- objects.c ---- */
 
 void ensure_initialized(struct parser *p, struct class *k);
-struct node *load_field(struct parser *p, struct node *object, const struct field *f);
 struct node *load_raw(struct parser *p, struct node *object, int64_t offset, enum type type,
                       memory_order order);
 struct node *load_absolute(struct parser *p, const void *low_address, enum type type,

@@ -26,7 +26,7 @@ static uint64_t reach_of(const struct node *base) {
                                   : ALL_THAT_CHANGES;
 }
 
-uint64_t memory_written_by(const struct node *n) {
+static uint64_t memory_written_by(const struct node *n) {
     switch (n->op) {
     case IR_LOAD:
     case IR_RAW_LOAD: return n->order == memory_order_relaxed ? 0 : ALL_THAT_CHANGES;

@@ -28,7 +28,6 @@ struct memory {
 
 /* Sets of locations, as bits. Those that do not intersect cannot alias. */
 uint64_t memory_read_by(const struct node *load);
-uint64_t memory_written_by(const struct node *n);
 uint64_t memory_written_in(const struct loop *loop);
 
 struct node *memory_find(const struct memory *memory, const struct node *load); /* or NULL */

@@ -1,3 +1,4 @@
+/* Installing, retiring and freeing optimized code. registry.h has its life cycle. */
 #include "jit/llvm/run/registry.h"
 
 #include "base/log.h"
