@@ -121,6 +121,13 @@ class Workload:
             raise result.failure("the result differs from that of the first run", *difference)
         return result
 
+    def run_and_weigh(self, vm: list[str]) -> tuple[process.Result, float]:
+        """Also gives the peak of resident megabytes. It needs the package `time`."""
+        # A child's peak starts at its parent's size, so the parent must be smaller than Python.
+        peak = self.scratch / "peak"
+        result = self.run(["/usr/bin/time", "--format=%M", f"--output={peak}", *vm])
+        return result, int(peak.read_text()) / 1024
+
     def _checksums(self, result: process.Result) -> Iterator[str]:
         for pattern in self.app.outputs:
             paths = sorted(path for path in self.cwd.glob(pattern) if path.is_file())

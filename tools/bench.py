@@ -34,10 +34,8 @@ Pair = tuple[Sample, Sample]  # Winnow's, and the peer's
 
 
 def sample(work: apps.Workload, vm: list[str]) -> Sample:
-    # A child's peak starts at its parent's size, so the parent must be smaller than Python.
-    peak = work.scratch / "peak"
-    result = work.run(["/usr/bin/time", "--format=%M", f"--output={peak}", *vm])
-    return Sample(result.wall, result.cpu, int(peak.read_text()) / 1024)
+    result, memory = work.run_and_weigh(vm)
+    return Sample(result.wall, result.cpu, memory)
 
 
 def measure(app: apps.App, vm: list[str], peer: list[str], scale: float, runs: int) -> list[Pair]:

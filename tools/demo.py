@@ -1,13 +1,40 @@
-"""Run a real application under each collector, and compare their pauses."""
+"""Run a real application under each collector, and compare their time, pauses and memory."""
 
 import argparse
 import re
+from collections.abc import Iterator
+from pathlib import Path
 
 from tools import apps, build
 from tools.project import COLLECTORS, install, winnow
 
-CYCLE = re.compile(r"\[gc *\] GC\(\d+\) (\w+) .* \d+M->\d+M\((\d+)M\) ([\d.]+)ms$", re.MULTILINE)
-ROW = "{:<11}{:>10}{:>10}{:>8}{:>14}{:>15}{:>14}"
+PAUSE = re.compile(r"\[gc *\] GC\(\d+\) Pause .* ([\d.]+)ms$", re.MULTILINE)
+ROW = "{:<11}{:>10}{:>10}{:>8}{:>12}{:>12}{:>14}"
+
+
+def excerpt(text: str) -> list[str]:
+    lines = text.splitlines()
+    return [f"  {line}" for line in (lines if len(lines) <= 5 else [*lines[:3], "...", lines[-1]])]
+
+
+def comparison(app: apps.App, folder: Path, scale: float = 1) -> Iterator[str]:
+    """The lines to print, each as soon as it is known."""
+    rows = []
+    with apps.workload(app, scale) as work:
+        for collector in COLLECTORS:
+            yield f"\n$ winnow -XX:GC={collector} -Xlog:gc -Xmx{app.heap} ..."
+            log = work.scratch / f"{collector}.log"
+            result, memory = work.run_and_weigh(
+                winnow(folder, f"-XX:GC={collector}", f"-Xlog:gc:file={log}"))
+            yield from excerpt(log.read_text()) + excerpt(result.stdout)
+            pauses = [float(milliseconds) for milliseconds in PAUSE.findall(log.read_text())]
+            rows.append(ROW.format(
+                collector, f"{result.wall:.2f} s", f"{result.cpu:.2f} s", len(pauses),
+                f"{sum(pauses):.1f} ms", f"{max(pauses, default=0):.1f} ms", f"{memory:.0f} MB"))
+    yield "\nEvery collector gave the same result.\n"
+    yield ROW.format("collector", "wall time", "CPU time", "pauses", "in all", "longest",
+                     "peak memory")
+    yield from rows
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,28 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(options: argparse.Namespace) -> bool:
     [app] = apps.select([options.name])
-    install([*build.PACKAGES, *apps.packages([app])])
+    install([*build.PACKAGES, "time", *apps.packages([app])])
     build.build(options.build)
 
     print(f"\n{app.about}.")
-    rows = []
-    with apps.workload(app, 1) as work:
-        for collector in COLLECTORS:
-            print(f"\n$ winnow -XX:GC={collector} -Xlog:gc -Xmx{app.heap} ...", flush=True)
-            log = work.scratch / f"{collector}.log"
-            result = work.run(winnow(options.build, f"-XX:GC={collector}", f"-Xlog:gc:file={log}"))
-            for lines in (log.read_text().splitlines(), result.stdout.splitlines()):
-                for line in lines if len(lines) <= 5 else [*lines[:3], "...", lines[-1]]:
-                    print(f"  {line}")
-            found = CYCLE.findall(log.read_text())
-            pauses = [float(milliseconds) for kind, _, milliseconds in found if kind == "Pause"]
-            rows.append(ROW.format(
-                collector, f"{result.wall:.2f} s", f"{result.cpu:.2f} s", len(pauses),
-                f"{sum(pauses):.1f} ms", f"{max(pauses, default=0):.1f} ms",
-                f"{max(int(size) for _, size, _ in found)} MB" if found else "-"))
-
-    print("\nEvery collector gave the same result.\n")
-    print(ROW.format("collector", "wall time", "CPU time", "pauses", "in all", "longest",
-                     "largest heap"), *rows, sep="\n")
+    for line in comparison(app, options.build):
+        print(line, flush=True)
     print(f"\nRun your own program with: {options.build}/bin/winnow -XX:GC=ms -jar yours.jar")
     return True

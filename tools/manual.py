@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from tools import process
-from tools.project import ROOT, Failure, files, winnow
+from tools import apps, demo, process
+from tools.project import COLLECTORS, ROOT, Failure, files, winnow
 from tools.suite import Test
 
 REFERENCE = ROOT / "docs/flags.md"
@@ -142,11 +142,20 @@ def check_dev_commands() -> None:
                 raise Failure(f"./dev {words[0]} has no option {option}")
 
 
+def check_demo(folder: Path) -> None:
+    rows = list(demo.comparison(apps.select(["h2"])[0], folder, 0.3))[-len(COLLECTORS):]
+    for collector, row in zip(COLLECTORS, rows):
+        pauses = "0" if collector in ("otf", "interheap") else r"[1-9]\d*"
+        if not re.fullmatch(rf"{collector}( +[\d.]+ s){{2}} +{pauses} .* [1-9]\d+ MB", row):
+            raise Failure(f"./dev demo gives this row for {collector}: {row}")
+
+
 def tests(folder: Path) -> list[Test]:
     return [Test("manual/flag-reference", partial(check_reference, folder)),
             Test("manual/links", check_links),
             Test("manual/vm-commands", partial(check_vm_commands, folder)),
             Test("manual/plans", partial(check_plans, folder)),
+            Test("manual/demo", partial(check_demo, folder)),
             Test("manual/dev-commands", check_dev_commands)]
 
 

@@ -131,6 +131,7 @@ def prepare(kinds: set[str], workspace: Workspace, folder: Path) -> None:
              *(harness.PACKAGES if "harness" in kinds else ()),
              *(programs.jni_packages() if "jni" in kinds else ()),
              *(package.PACKAGES if "install" in kinds else ()),
+             *(("time",) if "manual" in kinds else ()),
              *(apps.packages(apps.select([])) if kinds & {"lint", "apps", "harness", "manual"}
                else ())])
     if "lint" in kinds:

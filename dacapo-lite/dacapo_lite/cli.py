@@ -27,12 +27,12 @@ def list_command(_: Options) -> int:
     """List the workloads and the shipped plans."""
     print("Workloads, in sizes small, default and large:")
     for about in harness.describe([]):
-        print(f"  {about['name']:<11}{about['about']}")
+        print(f"  {about['name']:<12} {about['about']}")
         if about["lack"]:
-            print(f"  {'':<11}{about['lack']}")
+            print(f"  {'':<12} {about['lack']}")
     print("\nPlans:")
     for path in plan.shipped():
-        print(f"  {path.stem:<11}{plan.parse(path).get('title', str, '')}")
+        print(f"  {path.stem:<12} {plan.parse(path).get('title', str, '')}")
     return 0
 
 

@@ -5,7 +5,7 @@ from unittest import mock
 
 from dacapo_lite import harness, plan
 from dacapo_lite.files import Mistake
-from support import Case
+from support import COMMAND, Case
 
 GOOD = """\
 title = "Größe"
@@ -82,3 +82,11 @@ class Plans(Case):
         for path in plan.shipped():
             with self.subTest(path.name):
                 self.assertGreater(len(plan.read(path).configurations), 1)
+
+
+class Listing(Case):
+    def test_every_name_stands_apart_from_its_description(self) -> None:
+        lines = self.execute(COMMAND, "list").splitlines()
+        first_words = {line.split()[0] for line in lines if line}
+        names = {about["name"] for about in harness.describe([])}
+        self.assertLessEqual(names | {path.stem for path in plan.shipped()}, first_words)

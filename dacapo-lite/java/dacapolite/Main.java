@@ -61,9 +61,9 @@ public final class Main {
         for (Workload workload : workloads) {
             String sizes = String.join(" ", workload.sizes.keySet());
             String lack = workload.lack();
-            System.out.printf("%-10s %s%n", workload.name, args.has(Flag.SIZES) ? sizes : workload.about);
+            System.out.printf("%-12s %s%n", workload.name, args.has(Flag.SIZES) ? sizes : workload.about);
             if (lack != null && !args.has(Flag.SIZES)) {
-                System.out.printf("%-10s %s%n", "", lack);
+                System.out.printf("%-12s %s%n", "", lack);
             }
             descriptions.add(workload.describe());
         }
