@@ -83,6 +83,18 @@ static void watch_target(struct class *k) { fields_named(k, "target")->flags = F
 static void weaken_referent(struct class *k) { fields_named(k, "referent")->flags |= FIELD_WEAK; }
 static void waive_checks(struct class *k) { k->flags |= CLASS_UNCHECKED; }
 
+/* The VM has a native of its own for each of these, in place of the bytecode. */
+static void make_native(struct class *k, const char *name) {
+    for (struct method *m = k->methods; m < k->methods + k->method_count; m++) {
+        if (strcmp(m->name->text, name) != 0) continue;
+        m->access |= ACC_NATIVE;
+        m->code_attribute = NULL;
+    }
+}
+
+static void take_over_privileged(struct class *k) { make_native(k, "executePrivileged"); }
+static void take_over_product(struct class *k) { make_native(k, "implMultiplyToLen"); }
+
 static size_t hidden_fields(const struct symbol *name, const struct hidden_field **fields) {
     const struct treatment *treatment = map_get(&treatments, name);
     *fields = treatment ? treatment->hidden.at : NULL;
@@ -129,7 +141,8 @@ void fields_install(void) {
     treat("java/lang/System")->adjust = distrust_streams;
     treat("java/lang/invoke/CallSite")->adjust = watch_target;
     treat("jdk/internal/reflect/MagicAccessorImpl")->adjust = waive_checks;
-    treat("java/security/AccessController")->adjust = stack_adjust_access_controller;
+    treat("java/security/AccessController")->adjust = take_over_privileged;
+    treat("java/math/BigInteger")->adjust = take_over_product;
     treat("java/lang/ref/Reference")->adjust = weaken_referent;
     treat("java/lang/ref/SoftReference")->kind = GC_SOFT_REFERENCE;
     treat("java/lang/ref/WeakReference")->kind = GC_WEAK_REFERENCE;

@@ -91,6 +91,9 @@
     X(context_privileged, "java/security/AccessControlContext", "privilegedContext") \
     X(context_is_privileged, "java/security/AccessControlContext", "isPrivileged") \
     X(context_is_authorized, "java/security/AccessControlContext", "isAuthorized") \
+    X(sha1_state, "sun/security/provider/SHA", "state") \
+    X(sha256_state, "sun/security/provider/SHA2", "state") \
+    X(aes_keys, "com/sun/crypto/provider/AESCrypt", "K") \
     X(member_class, "java/lang/invoke/MemberName", "clazz") \
     X(member_name, "java/lang/invoke/MemberName", "name") \
     X(member_type, "java/lang/invoke/MemberName", "type") \

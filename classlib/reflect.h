@@ -8,9 +8,6 @@
 void reflect_install(void); /* reflect_method, reflect_field, unreflect_method, unreflect_field */
 void invoke_install(void);  /* link_constant, link_call */
 
-/* Part of library.adjust_class: makes executePrivileged native. */
-void stack_adjust_access_controller(struct class *k);
-
 handle stack_new_element(struct thread *t, const struct method *m, uint32_t bci);
 
 #endif

@@ -27,10 +27,11 @@ FILL(longs, int64_t, int64_t)
 LEAVES(fill, "java/util/Arrays", FILLS("Z", bytes), FILLS("B", bytes), FILLS("C", chars),
        FILLS("S", chars), FILLS("I", ints), FILLS("J", longs));
 
+static bool has_crc32c(void) { return __builtin_cpu_supports("sse4.2"); }
+
 /* CRC-32C is an instruction. The library has checked the range. */
 __attribute__((target("crc32"))) static int32_t crc32c(int32_t crc, struct object *array,
                                                        int32_t from, int32_t to) {
-    if (!__builtin_cpu_supports("sse4.2")) RUN_METHOD(crc32c, crc, array, from, to);
     const uint8_t *p = (uint8_t *)array_data(array) + from, *end = p + (to - from);
     uint64_t sum = (uint32_t)crc, word;
     for (; end - p >= 8; p += 8) {
@@ -48,5 +49,5 @@ static int32_t crc32_byte(int32_t crc, int32_t byte) {
     return (int32_t)~sum;
 }
 
-LEAVES(crc32c, "java/util/zip/CRC32C", {"updateBytes", "(I[BII)I", crc32c});
+LEAVES_IF(has_crc32c, crc32c, "java/util/zip/CRC32C", {"updateBytes", "(I[BII)I", crc32c});
 LEAVES(crc32, "java/util/zip/CRC32", {"update", "(II)I", crc32_byte});

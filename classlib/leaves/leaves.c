@@ -33,6 +33,8 @@ static void attach(struct class *k, const struct leaf *leaf) {
 }
 
 void leaves_attach(struct class *k) {
-    for (const struct leaf_list *list = map_get(&by_class, k->name); list; list = list->next)
+    for (const struct leaf_list *list = map_get(&by_class, k->name); list; list = list->next) {
+        if (list->applies && !list->applies()) continue;
         for (size_t i = 0; i < list->count; i++) attach(k, &list->leaves[i]);
+    }
 }

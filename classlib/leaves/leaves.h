@@ -1,7 +1,8 @@
 /* Leaves: C functions that stand in for small, hot library methods in every tier (METHOD_LEAF).
  *
  * A leaf is called as compiled code is, with bare references, and reaches no safepoint. It covers
- * the common case only. In any other it changes nothing, and has the method itself run:
+ * the common case only. In any other it changes nothing, and has the method itself run, which
+ * is then interpreted:
  *
  *     static int32_t length(struct object *array) {
  *         if (!array) RUN_METHOD(length, array);
@@ -30,6 +31,7 @@ struct leaf_list {
     const char *class_name;
     const struct leaf *leaves;
     size_t count;
+    bool (*applies)(void); /* asked as the class loads; NULL means always */
     struct leaf_list *next;
 };
 
@@ -37,13 +39,14 @@ void leaves_declare(struct leaf_list *list);
 void leaves_index(void);             /* before any class loads */
 void leaves_attach(struct class *k); /* to a new boot class */
 
-#define LEAVES(list_name, class_name, ...)                                        \
-    static const struct leaf list_name##_leaves[] = {__VA_ARGS__};                \
-    __attribute__((constructor)) static void declare_##list_name##_leaves(void) { \
-        static struct leaf_list list = {class_name, list_name##_leaves,           \
-                                        COUNT_OF(list_name##_leaves), NULL};      \
-        leaves_declare(&list);                                                    \
-    }                                                                             \
+#define LEAVES(list_name, class_name, ...) LEAVES_IF(NULL, list_name, class_name, __VA_ARGS__)
+#define LEAVES_IF(applies, list_name, class_name, ...)                                \
+    static const struct leaf list_name##_leaves[] = {__VA_ARGS__};                    \
+    __attribute__((constructor)) static void declare_##list_name##_leaves(void) {     \
+        static struct leaf_list list = {class_name, list_name##_leaves,               \
+                                        COUNT_OF(list_name##_leaves), applies, NULL}; \
+        leaves_declare(&list);                                                        \
+    }                                                                                 \
     static_assert(COUNT_OF(list_name##_leaves) > 0, "an empty list of leaves")
 
 /* Are [start, start + count) elements of the array, each `1 << shift` of its own? */

@@ -141,6 +141,8 @@ static int32_t mismatch(struct object *a, int64_t a_offset, struct object *b, in
     const uint8_t *p = (uint8_t *)((uintptr_t)a + a_offset),
                   *q = (uint8_t *)((uintptr_t)b + b_offset);
     size_t count = (size_t)length << shift, i = 0;
+    enum { STRIDE = 256 }; /* enough for the C library's wide vectors to repay the call */
+    while (count - i >= STRIDE && !memcmp(p + i, q + i, STRIDE)) i += STRIDE;
     while (count - i >= 8 && word_at(p + i) == word_at(q + i)) i += 8;
     while (i < count && p[i] == q[i]) i++;
     return i < count ? (int32_t)(i >> shift) : -1;

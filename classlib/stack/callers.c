@@ -59,15 +59,6 @@ static bool is_execute_privileged(const struct method *m) {
     return m->name == KNOWN_SYMBOL("executePrivileged");
 }
 
-void stack_adjust_access_controller(struct class *k) {
-    for (unsigned i = 0; i < k->method_count; i++) {
-        struct method *m = &k->methods[i];
-        if (!is_execute_privileged(m)) continue;
-        m->access |= ACC_NATIVE;
-        m->code_attribute = NULL;
-    }
-}
-
 static union value run_privileged(struct thread *t, const union value *args,
                                   const struct class *interface) {
     if (!interface) return VOID_VALUE;

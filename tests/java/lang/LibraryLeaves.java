@@ -45,7 +45,17 @@ public class LibraryLeaves {
         Kit.show("strings", sum);
     }
 
+    static void longMismatches() {
+        for (int at = 0; at < 700; at++) {
+            int[] a = new int[699], b = new int[700];
+            b[at] = 1 << at;
+            add(Arrays.mismatch(a, b) + Arrays.mismatch(a, at / 2, 699, b, at / 2, 699));
+        }
+        Kit.show("mismatches", sum);
+    }
+
     public static void main(String[] args) {
+        longMismatches();
         strings("ab");
         strings("aaa\u00e9");
         strings("a\u0161b\u6100");
