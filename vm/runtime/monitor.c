@@ -23,10 +23,13 @@ enum {
     COUNT_MASK = 0x3f << PAYLOAD_SHIFT,
     OWNER_SHIFT = 16,
     MAX_MONITORS = 1 << 22,
-    SPINS = 100,
     FIRST_DEFLATION = 4096,
     CLOSED = INT32_MIN,
 };
+
+/* A thread spins so often on a thin lock before it inflates it. If it finds an inflated one held,
+ * it first stands back, then tries it a few times, and then sleeps. The waits are in pauses. */
+enum { THIN_TRIES = 100, STAND_BACK = 64, INFLATED_TRIES = 32, BETWEEN_TRIES = 4 };
 
 enum { MUTEX_FREE, MUTEX_HELD, MUTEX_CONTENDED };
 
@@ -143,9 +146,13 @@ static bool try_lock(struct monitor *m) {
            atomic_compare_exchange_strong(&m->mutex, &state, MUTEX_HELD);
 }
 
+static void spin(int pauses) {
+    while (pauses--) __builtin_ia32_pause();
+}
+
 static void lock_contended(struct thread *t, struct monitor *m) {
-    for (int i = 0; i < SPINS; i++) {
-        __builtin_ia32_pause();
+    for (int i = 0; i < INFLATED_TRIES; i++) {
+        spin(BETWEEN_TRIES);
         if (try_lock(m)) return;
     }
     t->waits.lock = &m->object;
@@ -199,12 +206,16 @@ static bool monitor_enter_at_once(struct thread *t, struct object *object) {
     return true;
 }
 
+/* Taking a busy lock at the first chance would make its owner do the same, and the lock and its
+ * data would cross between their caches at every turn. Standing back lets one have a run of turns.
+ */
 void monitor_enter(struct thread *t, handle object) {
-    for (int i = 0; i < SPINS; i++) {
+    for (int i = 0; i < THIN_TRIES; i++) {
         if (monitor_enter_at_once(t, *object)) return;
         uint32_t bits = vm_bits(*object);
+        if (is_inflated(bits)) spin(STAND_BACK);
         if (bits && !is_thin(bits)) break;
-        __builtin_ia32_pause();
+        spin(1);
     }
     while (!monitor_enter_at_once(t, *object)) {
         uint32_t bits = vm_bits(*object);
