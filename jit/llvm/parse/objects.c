@@ -11,9 +11,17 @@ static struct class *named_class(const struct parser *p) {
     return EVIDENCE_OF(p->g, pool_peek_class(p->a->method->holder, (unsigned)p->a->in.operand));
 }
 
+/* Whoever calls a static method has initialized its class, or is doing so. */
+static bool is_within_static_method(const struct parser *p, const struct class *k) {
+    for (const struct activation *a = p->a; a; a = a->caller)
+        if (a->method->holder == k && method_is_static(a->method)) return true;
+    return false;
+}
+
 void ensure_initialized(struct parser *p, struct class *k) {
     struct graph *g = p->g;
-    if (evidence_has(g, class_is_initialized(k)) || p->doomed) return;
+    if (evidence_has(g, class_is_initialized(k)) || is_within_static_method(p, k) || p->doomed)
+        return;
     struct node *state = load_absolute(p, &k->state, TYPE_BYTE, memory_order_acquire);
     struct path ready = path_fork(
         p, ir_not(g, ir_binary(g, IR_EQUAL, state, ir_int(g, CLASS_INITIALIZED))), RARELY);
