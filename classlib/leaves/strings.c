@@ -5,6 +5,7 @@
 #include "classlib/leaves/leaves.h"
 #include "vm/class/loader.h"
 
+#include <emmintrin.h>
 #include <string.h>
 
 static uint8_t *bytes(const struct object *array) { return array_data(array); }
@@ -68,6 +69,50 @@ static int32_t index_of(struct object *value, int32_t length, struct object *wan
 /* UTF-16 comes in a char[] or a byte[]. */
 static bool has_chars(const struct object *array, int32_t start, int32_t count) {
     return array && leaf_has_range(array, start, count, !object_type(array)->element_shift);
+}
+
+static int32_t compare_utf16(struct object *a, struct object *b) {
+    size_t shared = (size_t)MIN(array_length(a), array_length(b));
+    size_t i = first_difference(a, b, shared) / 2;
+    return i < shared / 2 ? chars(a)[i] - chars(b)[i] : (array_length(a) - array_length(b)) / 2;
+}
+
+/* The first index of c in [from, end), or -1. */
+static int32_t index_of_char_utf16(struct object *value, int32_t c, int32_t from, int32_t end) {
+    enum { BLOCK = 16 };
+    __m128i wanted = _mm_set1_epi16((int16_t)c);
+    for (; c == (uint16_t)c && end - from >= BLOCK; from += BLOCK) {
+        const __m128i_u *block = (const void *)(chars(value) + from);
+        int found = _mm_movemask_epi8(
+            _mm_packs_epi16(_mm_cmpeq_epi16(block[0], wanted), _mm_cmpeq_epi16(block[1], wanted)));
+        if (found) return from + __builtin_ctz(found);
+    }
+    for (; from < end; from++)
+        if (chars(value)[from] == c) return from;
+    return -1;
+}
+
+ALWAYS_INLINE int32_t find_in_utf16(struct object *value, int32_t length, struct object *wanted,
+                                    int32_t count, int32_t from, bool is_latin1) {
+    int32_t first = is_latin1 ? *bytes(wanted) : *chars(wanted);
+    for (; (from = index_of_char_utf16(value, first, from, length - count + 1)) >= 0; from++) {
+        int32_t i = 1;
+        while (i < count &&
+               chars(value)[from + i] == (is_latin1 ? bytes(wanted)[i] : chars(wanted)[i]))
+            i++;
+        if (i >= count) return from;
+    }
+    return -1;
+}
+
+static int32_t index_of_utf16(struct object *value, int32_t length, struct object *wanted,
+                              int32_t count, int32_t from) {
+    return find_in_utf16(value, length, wanted, count, from, false);
+}
+
+static int32_t index_of_latin1_in_utf16(struct object *value, int32_t length, struct object *wanted,
+                                        int32_t count, int32_t from) {
+    return find_in_utf16(value, length, wanted, count, from, true);
 }
 
 static void inflate(struct object *from, int32_t at, struct object *to, int32_t to_at,
@@ -154,7 +199,10 @@ LEAVES(latin1, "java/lang/StringLatin1", {"equals", "([B[B)Z", equals},
        {"inflate", "([BI[CII)V", inflate}, {"inflate", "([BI[BII)V", inflate});
 LEAVES(utf16, "java/lang/StringUTF16", {"compress", "([CI[BII)I", compress},
        {"compress", "([BI[BII)I", compress}, {"getChars", "([BII[CI)V", get_chars},
-       {"toBytes", "([CII)[B", to_bytes});
+       {"toBytes", "([CII)[B", to_bytes}, {"compareTo", "([B[B)I", compare_utf16},
+       {"indexOfCharUnsafe", "([BIII)I", index_of_char_utf16},
+       {"indexOfUnsafe", "([BI[BII)I", index_of_utf16},
+       {"indexOfLatin1Unsafe", "([BI[BII)I", index_of_latin1_in_utf16});
 LEAVES(coding, "java/lang/StringCoding", {"hasNegatives", "([BII)Z", has_negatives},
        {"implEncodeAsciiArray", "([CI[BII)I", encode_ascii});
 LEAVES(arrays, "jdk/internal/util/ArraysSupport", {"vectorizedMismatch", NULL, mismatch});

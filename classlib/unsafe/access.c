@@ -3,6 +3,7 @@
  * A place is an object and an offset within it, or null and an address. Each native's arguments
  * begin with the Unsafe itself. Nothing here reaches a safepoint while it holds an address in the
  * heap, and references pass through the collector's barriers. */
+#include "classlib/leaves/leaves.h"
 #include "classlib/natives.h"
 #include "vm/runtime/heap.h"
 
@@ -126,17 +127,29 @@ NATIVE(set_memory) {
 
 #define UNCHANGED(element) (element)
 
-NATIVE(copy_memory) {
-    void *from = address_of(args + 1), *to = address_of(args + 3);
-    size_t size = args[5].j;
+static void copy_whole_elements(void *from, void *to, size_t size) {
     switch (__builtin_ctzl((uintptr_t)from | (uintptr_t)to | size | sizeof(int64_t))) {
     case 3: MOVE_ELEMENTS(long, UNCHANGED); break;
     case 2: MOVE_ELEMENTS(int, UNCHANGED); break;
     case 1: MOVE_ELEMENTS(short, UNCHANGED); break;
     default: memmove(to, from, size);
     }
+}
+
+NATIVE(copy_memory) {
+    copy_whole_elements(address_of(args + 1), address_of(args + 3), args[5].j);
     return VOID_VALUE;
 }
+
+/* Every bulk transfer of a buffer comes here, and many are short. */
+static void copy_memory_leaf(UNUSED struct object *unsafe, struct object *from,
+                             uintptr_t from_offset, struct object *to, uintptr_t to_offset,
+                             size_t size) {
+    copy_whole_elements((void *)((uintptr_t)from + from_offset),
+                        (void *)((uintptr_t)to + to_offset), size);
+}
+
+LEAVES(unsafe_memory, "jdk/internal/misc/Unsafe", {"copyMemory0", NULL, copy_memory_leaf});
 
 NATIVE(copy_swap_memory) {
     void *from = address_of(args + 1), *to = address_of(args + 3);

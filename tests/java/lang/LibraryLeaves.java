@@ -45,6 +45,20 @@ public class LibraryLeaves {
         Kit.show("strings", sum);
     }
 
+    static void rareChars() {
+        for (int at = 0; at < 70; at++) {
+            String text = "\u0178".repeat(at) + "xy\uffff\ud83d\ude00" + "\u7800".repeat(70 - at);
+            for (int from = -1; from < 80; from += 3) {
+                for (int c : new int[] {'x', 0xffff, -1, 0x10078, 0x1f600, 0}) add(text.indexOf(c, from));
+                for (String s : new String[] {"xy", "xz", "y\uffff", "\u7800\u7800", "\u0178x", text}) {
+                    add(text.indexOf(s, from) + new StringBuilder(text).indexOf(s, from));
+                    add(text.compareTo(text.substring(0, at) + s));
+                }
+            }
+        }
+        Kit.show("rare chars", sum);
+    }
+
     static void longMismatches() {
         for (int at = 0; at < 700; at++) {
             int[] a = new int[699], b = new int[700];
@@ -59,6 +73,7 @@ public class LibraryLeaves {
         strings("ab");
         strings("aaa\u00e9");
         strings("a\u0161b\u6100");
+        rareChars();
         int[] edges = {Integer.MIN_VALUE, -1, 0, 3, 8, 9, Integer.MAX_VALUE};
         for (int from : edges) {
             for (int to : edges) {
