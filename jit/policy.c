@@ -35,6 +35,7 @@ OPTION(COUNT, compile_threshold, "CompileThreshold", 10000, "jit",
 enum {
     MOST_CALLS_PER_TICK = 2048,
     LONG_LOOP = 4000,   /* iterations per call, beyond which a frame is worth moving in mid-loop */
+    CALL_REPAID = 32,   /* iterations per call, beyond which the call's cost does not matter */
     MOST_DISCARDS = 24, /* after which a method keeps its baseline code */
     FROZEN_PERIOD = 1009, /* a prime, so that the ticks come at each loop of a nest in turn */
     MOST_LOOP_ENTRIES = 4,
@@ -251,6 +252,13 @@ uint64_t policy_calls(const struct method *m) {
     const struct tiering *r = profile ? profile->tiering : NULL;
     if (!r) return (uint64_t)MAX(0, compiler.first_countdown - m->countdown) / COUNT_CALL;
     return r->calls + (uint64_t)MAX(0, (int64_t)r->call_period - profile->call_countdown);
+}
+
+bool policy_loops_apart(const struct method *m) {
+    const struct profile *profile = m->profile;
+    const struct tiering *r = profile ? profile->tiering : NULL;
+    return r && (r->loops / (r->calls + 1) >= CALL_REPAID ||
+                 versions_best(r, AT_METHOD_ENTRY).tier == TIER_OPTIMIZED);
 }
 
 /* ---- Replay's side ---- */

@@ -21,6 +21,10 @@ void policy_uninstall(struct method *m, int32_t bci, void *entry);
 uint64_t policy_calls(const struct method *m); /* roughly how often it has been called */
 uint64_t policy_mature_calls(void);            /* after how many a profile is mature */
 
+/* Of a method with loops: would they run better in a frame of its own than inlined in baseline
+ * code? There they run optimized code, or can move to it. Inlined, they can do neither. */
+bool policy_loops_apart(const struct method *m);
+
 /* Does -XX:CompileCommand keep it from being compiled, and so from being inlined? */
 bool policy_excludes(const struct method *m);
 

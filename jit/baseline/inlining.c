@@ -47,7 +47,8 @@ bool inline_is_wanted(struct compilation *c, struct method *m) {
     const struct plan *plan = walk_plan(c, m);
     if (!plan || plan->blocks[0].throws) return false;
     if (plan_catches(plan) && (c->is_cold || c->mode == BASELINE_PROFILING)) return false;
-    if (plan->flow->has_loops && plan_has_side_entries(plan)) return false;
+    if (plan->flow->has_loops && (plan_has_side_entries(plan) || policy_loops_apart(m)))
+        return false;
     uint32_t slots = plan->body->max_locals + 1 + plan->body->max_stack + SPARE_SLOTS;
     return c->state.count + slots <= c->state.capacity;
 }
