@@ -24,6 +24,12 @@ def cpu_time(measured: Json) -> float:
     return float(own["cpu.other"] + own["cpu.stw"] if "cpu.stw" in own else measured["cpu_ms"])
 
 
+def peak_memory(measured: Json) -> float | None:
+    """In megabytes, over the whole run."""
+    kilobytes = measured["peak_resident_kb"]
+    return kilobytes / 1024 if kilobytes else None
+
+
 def counter(name: str) -> Metric:
     return lambda measured: cast(float | None, measured["statistics"].get(name))
 

@@ -11,7 +11,7 @@ from dacapo_lite import stats
 from dacapo_lite.exhibits import Cell, Curve, Figure, Panel, Section, Table
 from dacapo_lite.files import Json
 from dacapo_lite.harness import PASSED
-from dacapo_lite.results import Metric, Point, Results, counter, cpu_time, wall_time
+from dacapo_lite.results import Metric, Point, Results, counter, cpu_time, peak_memory, wall_time
 from dacapo_lite.stats import Estimate
 
 Summary = dict[tuple[str, float], Estimate]
@@ -79,7 +79,6 @@ def time_section(r: Results) -> Section:
     overall = Panel("", curves(r, r.summarize(r.over_least(wall_time))))
     spread = {point: 100 * statistics.stdev(values) / statistics.fmean(values)
               for point, values in times.items() if len(values) > 1}
-    resident = plain_means(r, lambda measured: (measured["peak_resident_kb"] or 0) / 1024)
     return Section(
         "Time against heap size",
         "The time of each run's last iteration; lower is better. Bars and brackets are 95% "
@@ -93,10 +92,14 @@ def time_section(r: Results) -> Section:
                        r.summarize(times, baseline)),
          summary_table(r, "cpu-ratios", f"CPU time over that of {baseline}, by geometric mean",
                        r.summarize(r.samples(cpu_time), baseline)),
+         summary_table(r, "memory-ratios",
+                       f"Peak resident memory over that of {baseline}, by geometric mean",
+                       r.summarize(r.samples(peak_memory), baseline)),
          point_table(r, "time", "Times, and their spread between invocations", {
              "runs": {point: float(len(values)) for point, values in times.items()},
              "time (ms)": r.means(wall_time), "deviation (%)": spread,
-             "CPU time (ms)": r.means(cpu_time), "peak resident (MB)": resident})])
+             "CPU time (ms)": r.means(cpu_time),
+             "peak resident (MB)": plain_means(r, peak_memory)})])
 
 
 def collector_share(measured: Json) -> float | None:

@@ -46,7 +46,8 @@ def invent(run: Run) -> Json:
         "others_cpu_seconds": 2 if fails else 0,
         "machine": dict.fromkeys(("host", "processor", "processors", "memory_mb", "kernel"), "x"),
         "measured": {} if fails else {
-            "time_ms": time, "cpu_ms": time, "threads": 1, "peak_resident_kb": 2048,
+            "time_ms": time, "cpu_ms": time, "threads": 1,
+            "peak_resident_kb": 2048 if is_base else 3072,
             "statistics": {"GC": 1, "time.other": time - 20, "time.stw": 20},
             "pauses_ms": [[30, 20]], "latency_ns": {"simple": [[1000, 995], [2e7, 5]]}}}
 
@@ -63,6 +64,7 @@ class Report(Case):
         self.assertEqual((base["1×"], other["1×"]), ("1", ""))
         self.assertAlmostEqual(float(other["2×"]), 4)
         self.assertTrue(3.9 < float(other["2× low"]) < 4 < float(other["2× high"]) < 4.1)
+        self.assertAlmostEqual(float(self.rows("memory-ratios")[1]["2×"]), 1.5)
         self.assertAlmostEqual(float(self.rows("overhead-wall")[0]["2×"]), 100 / 80)
         self.assertAlmostEqual(float(self.rows("time")[0]["time (ms) high"]), 102.484, places=3)
         self.assertEqual(self.rows("utilization")[0]["10 ms"], "0")
