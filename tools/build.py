@@ -4,11 +4,11 @@ import argparse
 import subprocess
 from pathlib import Path
 
-from tools.project import JDK, ROOT, Failure, install
+from tools.project import JDK, JDK_PACKAGE, ROOT, Failure, install
 
 PACKAGES = ("clang-22", "lld-22", "llvm-22-dev", "cmake", "ninja-build", "libzip-dev",
             "zlib1g-dev", "libffi-dev", "libnuma-dev", "libcunit1-dev", "libxxhash-dev",
-            "openjdk-17-jdk-headless",
+            JDK_PACKAGE,
             "openjdk-17-source", "python3-matplotlib")  # for the workload javac, and for reports
 SANITIZER_PACKAGES = ("libclang-rt-22-dev", "libstdc++-12-dev")  # libFuzzer is written in C++
 SANITIZERS = {"asan": ("-DWINNOW_SANITIZER=address", "-DWINNOW_CHECKED=ON"),

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -102,7 +103,13 @@ def check_package(folder: Path) -> None:
         check_tree(work / "root/usr", work)
 
 
+def check_bare_machine() -> None:
+    expect(r"^installs openjdk-17-jdk-headless\n(.*\n)*install/package$", sys.executable, "-B",
+           ROOT / "tests/install/bare_machine.py", PYTHONPATH=f"{ROOT}:{ROOT}/dacapo-lite")
+
+
 def tests(folder: Path) -> list[Test]:
     return [Test("install/moved-tree", partial(check_moved_tree, folder)),
             Test("install/embedding", partial(check_endings, folder)),
+            Test("install/bare-machine", check_bare_machine),
             Test("install/package", partial(check_package, folder))]

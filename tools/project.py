@@ -14,6 +14,7 @@ PROCESSORS = len(os.sched_getaffinity(0))
 
 # Debian's OpenJDK 17, which ./dev installs. JAVA_HOME and PATH may lead to any other release.
 JDK = Path("/usr/lib/jvm/java-17-openjdk-amd64")
+JDK_PACKAGE = "openjdk-17-jdk-headless"
 JAVA = str(JDK / "bin/java")
 
 COLLECTORS = ("ps", "naps", "ms", "otf", "tgc", "interheap")
@@ -66,6 +67,8 @@ def winnow(build: Path, *flags: str) -> list[str]:
 
 def fingerprint(*parts: str | Path) -> str:
     """A name that changes with the texts, with the files' contents, and with the JDK."""
+    if not (JDK / "release").exists():  # tests get their names before their packages
+        install([JDK_PACKAGE])
     digest = hashlib.sha256()
     for part in (JDK / "release", *parts):
         digest.update(part.read_bytes() if isinstance(part, Path) else part.encode())
