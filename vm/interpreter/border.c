@@ -23,7 +23,9 @@ int64_t interpreter_nanos(void) {
 }
 
 static NOINLINE bool switch_clock(struct thread *t, bool runs) {
-    int64_t now = os_nanos(), since = t->interpreting_since;
+    int64_t since = t->interpreting_since;
+    if (!since && !runs) return false;
+    int64_t now = os_nanos();
     if (since) total_nanos += now - since;
     t->interpreting_since = runs ? now : 0;
     return since != 0;
@@ -49,10 +51,11 @@ static union slot pop_entry(struct thread *t, const struct frame *entry) {
     return *entry->sp;
 }
 
+/* Compiled code comes through here for its natives, and must not pay for the clock on the way. */
 ALWAYS_INLINE union slot enter(struct thread *t, struct method *m, step_fn *call) {
     struct frame entry;
     push_entry(t, &entry, m);
-    bool ran = run_clock(t, true);
+    bool ran = run_clock(t, !(m->access & ACC_NATIVE) || m->linker);
     if (unlikely((uintptr_t)&entry < t->native_limit))
         throw_stack_overflow(t);
     else
@@ -179,7 +182,7 @@ void border_call_native(struct thread *t, struct method *m, union slot *argument
     }
     union value result = native_call(t, m, values);
     if (lock && !monitor_exit(t, *lock)) throw_not_owner(t);
-    run_clock(t, true);
+    run_clock(t, t->frame->previous->kind == FRAME_INTERPRETED);
     if (t->exception) return;
     *arguments =
         signature->result == TYPE_REF ? (union slot){.ref = deref(result.h)} : long_slot(result.j);
