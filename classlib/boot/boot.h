@@ -13,6 +13,7 @@ void threads_install(void);
 void references_install(void);
 void out_of_memory_install(void);
 char *native_code_install(const char *java_home); /* NULL, or a one-line complaint */
+void *native_code_in_libjava(const char *name);   /* NULL if it has no such function */
 
 void properties_add_defaults(const char *java_home, const char *vm_version);
 

@@ -16,8 +16,10 @@
 static void *libjava;    /* the one library that the VM loads itself */
 static char *jdk_folder; /* where that really is, with the final slash */
 
+void *native_code_in_libjava(const char *name) { return dlsym(libjava, name); }
+
 static void *find_jni_symbol(struct thread *t, struct loader *loader, const char *name) {
-    void *address = loader == boot_loader ? dlsym(libjava, name) : NULL;
+    void *address = loader == boot_loader ? native_code_in_libjava(name) : NULL;
     if (address || !boot_has_properties) return address;
     handle string = string_new(t, name);
     if (!string) return NULL;

@@ -3,6 +3,7 @@
 #include "base/os.h"
 #include "classlib/boot/boot.h"
 #include "classlib/classlib.h"
+#include "classlib/leaves/leaves.h"
 #include "classlib/natives.h"
 #include "gc/statistics.h"
 #include "vm/runtime/calls.h"
@@ -65,16 +66,19 @@ NATIVES(runtime, "java/lang/Runtime", {"availableProcessors", NULL, processors},
 /* ---- VM ---- */
 
 /* Nanoseconds since a given second, or -1 if that is 2^32 seconds or more from now. */
-NATIVE(nanos_since) {
+static int64_t nanos_since(int64_t second) {
     int64_t now = os_wall_nanos(), seconds;
-    if (__builtin_sub_overflow(now / NANOS_PER_SECOND, args[0].j, &seconds) ||
-        seconds > UINT32_MAX || seconds < -(int64_t)UINT32_MAX)
-        return long_value(-1);
-    return long_value(seconds * NANOS_PER_SECOND + now % NANOS_PER_SECOND);
+    if (__builtin_sub_overflow(now / NANOS_PER_SECOND, second, &seconds) || seconds > UINT32_MAX ||
+        seconds < -(int64_t)UINT32_MAX)
+        return -1;
+    return (seconds * NANOS_PER_SECOND) + (now % NANOS_PER_SECOND);
 }
 
+NATIVE(nano_adjustment) { return long_value(nanos_since(args[0].j)); }
+
 NATIVES(vm, "jdk/internal/misc/VM", {"initialize", NULL, native_nothing},
-        {"getNanoTimeAdjustment", NULL, nanos_since});
+        {"getNanoTimeAdjustment", NULL, nano_adjustment});
+LEAVES(vm, "jdk/internal/misc/VM", {"getNanoTimeAdjustment", NULL, nanos_since});
 NATIVES(vm_support, "jdk/internal/vm/VMSupport", {"initAgentProperties", NULL, native_unsupported});
 
 /* Winnow has no class archive, so the library builds for itself what one would hold. */

@@ -20,4 +20,3 @@ LEAVES(math, "java/lang/Math", {"sin", NULL, sin}, {"cos", NULL, cos}, {"tan", N
        {"log", NULL, logarithm}, {"log10", NULL, decimal_logarithm}, {"exp", NULL, exp},
        {"pow", NULL, power}, {"sqrt", NULL, square_root}, {"floor", NULL, floor},
        {"ceil", NULL, ceil}, {"rint", NULL, rint}, {"fma", "(DDD)D", fma}, {"fma", "(FFF)F", fmaf});
-LEAVES(strict_math, "java/lang/StrictMath", {"sqrt", NULL, square_root});

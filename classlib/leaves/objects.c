@@ -35,13 +35,19 @@ static int32_t refers_to(struct object *reference, struct object *object) {
     return heap_refers_to(thread_current(), reference, object);
 }
 
+static void clear(struct object *reference) {
+    if (!heap_try_store(thread_current(), reference, library.reference.referent, NULL))
+        RUN_METHOD(clear, reference);
+}
+
 LEAVES(object, "java/lang/Object", {"getClass", NULL, get_class}, {"hashCode", NULL, identity_hash},
        {"clone", NULL, clone_object});
 LEAVES(system, "java/lang/System", {"identityHashCode", NULL, identity_hash},
        {"arraycopy", NULL, array_copy}, {"nanoTime", NULL, os_nanos},
        {"currentTimeMillis", NULL, wall_millis});
 LEAVES(thread, "java/lang/Thread", {"currentThread", NULL, current_thread});
-LEAVES(reference, "java/lang/ref/Reference", {"refersTo0", NULL, refers_to});
+LEAVES(reference, "java/lang/ref/Reference", {"refersTo0", NULL, refers_to},
+       {"clear0", NULL, clear});
 
 /* ---- Classes ---- */
 
@@ -76,6 +82,12 @@ static int32_t modifiers(struct object *mirror) {
     return reflect_modifiers(class_of_mirror(mirror));
 }
 
+static int32_t access_flags(struct object *mirror) {
+    if (!mirror || is_primitive(mirror)) RUN_METHOD(access_flags, mirror);
+    return class_of_mirror(mirror)->access;
+}
+
+LEAVES(reflection, "jdk/internal/reflect/Reflection", {"getClassAccessFlags", NULL, access_flags});
 LEAVES(class, "java/lang/Class", {"isArray", NULL, is_array}, {"isPrimitive", NULL, is_primitive},
        {"isInterface", NULL, is_interface}, {"isInstance", NULL, is_instance},
        {"isAssignableFrom", NULL, is_assignable_from}, {"getSuperclass", NULL, superclass},

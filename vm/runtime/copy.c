@@ -35,11 +35,25 @@ static bool are_alike(const struct class *from, const struct class *to) {
     return from == to ? class_is_array(to) : holds_references(from) && holds_references(to);
 }
 
+/* If this gives up part-way, the whole copy is made again. The arrays differ, so that is harmless.
+ */
+static bool try_move_checked(struct thread *t, struct object *from, int32_t from_index,
+                             struct object *to, int32_t to_index, int32_t length) {
+    const struct class *component = class_of(to)->component;
+    for (int32_t i = 0; i < length; i++) {
+        struct object *value = heap_load_bare(from, element_offset(from_index + i));
+        if (value && !class_is_subtype(class_of(value), component)) return false;
+        if (!heap_try_store(t, to, element_offset(to_index + i), value)) return false;
+    }
+    return true;
+}
+
 bool heap_try_array_copy(struct thread *t, struct object *from, int32_t from_index,
                          struct object *to, int32_t to_index, int32_t length) {
     if (!from || !to || !are_alike(class_of(from), class_of(to))) return false;
     if (!is_in_range(from, from_index, length) || !is_in_range(to, to_index, length)) return false;
-    if (from->type != to->type && !class_is_subtype(class_of(from), class_of(to))) return false;
+    if (from->type != to->type && !class_is_subtype(class_of(from), class_of(to)))
+        return try_move_checked(t, from, from_index, to, to_index, length);
     return try_move(t, from, from_index, to, to_index, length);
 }
 
