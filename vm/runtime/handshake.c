@@ -19,6 +19,7 @@
 
 #include <limits.h>
 #include <pthread.h>
+#include <sched.h>
 
 enum {
     SAFE = 1,
@@ -27,6 +28,7 @@ enum {
     WAITING = 8, /* it sleeps on its state, and must be woken */
     HELD = 16,   /* for a pause of some threads, during which it may still be claimed */
     SPINS = 400, /* a running thread usually polls sooner than a sleep could end */
+    NO_PROCESSOR = -2,
 };
 
 struct handshake {
@@ -44,6 +46,7 @@ static struct thread **links[UINT16_MAX + 1]; /* by id: what points at it in the
 /* Counts the events that requesters wait for: a target has answered, or has become safe. */
 static _Atomic uint32_t progress;
 static _Atomic unsigned sleepers;
+static _Atomic int awaited_on = NO_PROCESSOR; /* where the latest of those went to sleep */
 
 static void report_progress(void) {
     progress++;
@@ -93,10 +96,15 @@ static bool answer(struct thread *t) {
     return any;
 }
 
+/* A requester on the same processor would wait out this thread's time slice, once for each of its
+ * handshakes. So the thread gives way, and is safe meanwhile: the next ones need not wait for it.
+ */
 void thread_poll_slow(struct thread *t) {
     if (!answer(t)) return;
-    if (!(t->state & (STOPPED | HELD))) return;
+    bool must_stop = t->state & (STOPPED | HELD);
+    if (!must_stop && awaited_on != sched_getcpu()) return;
     thread_become_safe(t);
+    if (!must_stop) sched_yield();
     thread_become_running(t);
 }
 
@@ -112,7 +120,9 @@ static void answer_if_safe(struct thread *t) {
 static void await_progress(uint32_t seen) {
     for (int i = 0; i < SPINS && progress == seen; i++) __builtin_ia32_pause();
     sleepers++;
+    awaited_on = sched_getcpu();
     if (progress == seen) os_futex_wait(&progress, seen, OS_FOREVER);
+    awaited_on = NO_PROCESSOR;
     sleepers--;
 }
 
