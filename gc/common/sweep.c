@@ -36,17 +36,34 @@ static struct bump find_run_by_bitmap(char *from, const char *end, size_t cell) 
     return (struct bump){from, from};
 }
 
-/* Goes from mark to mark, with a branch that is seldom taken. */
+/* The marks that have no other among the `reach` bits below them in their word. */
+static uint64_t after_gaps(uint64_t marks, size_t reach) {
+    if (reach >= 63) return marks & -marks;
+    uint64_t near = marks << 1;
+    size_t done = 1;
+    for (; 2 * done <= reach; done *= 2) near |= near << done;
+    return marks & ~(near | near << (reach - done));
+}
+
+static char *last_marked(char *word, uint64_t marks) {
+    return word + ((size_t)(63 - __builtin_clzll(marks)) * OBJECT_ALIGNMENT);
+}
+
+/* Most marks lie too close together to end such a run, so it passes over a word's at once. */
 static struct bump find_long_run(char *from, const char *end, size_t cell, size_t least) {
+    size_t reach = (least + cell - 1) / OBJECT_ALIGNMENT;
     char *word = (char *)align_down((uintptr_t)from, LIVE_MAP_WORD_BYTES);
     for (uint64_t mask = UINT64_MAX << live_map_bit(from); word < end;
          word += LIVE_MAP_WORD_BYTES, mask = UINT64_MAX) {
-        for (uint64_t bits = live_map_load(sweep_design.marks, word) & mask; bits;
-             bits &= bits - 1) {
-            char *marked = word + ((size_t)__builtin_ctzll(bits) * OBJECT_ALIGNMENT);
+        uint64_t marks = live_map_load(sweep_design.marks, word) & mask;
+        if (!marks) continue;
+        for (uint64_t ends = after_gaps(marks, reach); ends; ends &= ends - 1) {
+            uint64_t below = marks & ((ends & -ends) - 1);
+            char *marked = word + ((size_t)__builtin_ctzll(ends) * OBJECT_ALIGNMENT);
+            if (below) return (struct bump){last_marked(word, below) + cell, marked};
             if ((size_t)(marked - from) >= least) return (struct bump){from, marked};
-            from = marked + cell;
         }
+        from = last_marked(word, marks) + cell;
     }
     return (struct bump){(size_t)(end - from) >= least ? from : (char *)end, (char *)end};
 }

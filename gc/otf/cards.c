@@ -14,7 +14,8 @@
 
 #include <string.h>
 
-enum { LOOKAHEAD = 8 }; /* runs of cards */
+enum { LOOKAHEAD = 16 };   /* objects */
+enum { SECOND_LINE = 32 }; /* bytes into an object, which may lie across two cache lines */
 
 uint8_t *otf_cards;
 
@@ -74,19 +75,27 @@ void otf_cards_clear(void) {
 
 /* ---- Scanning ---- */
 
+/* An old object, and the run of cards that it lies on. */
+struct piece {
+    struct object *object;
+    const char *start, *end;
+};
+
 struct scan {
     const char *start, *end; /* of the run of cards */
     struct object *last;     /* the last survivor that starts before `start`, if it may reach it */
     struct span span;        /* which holds that */
+    struct piece waiting[LOOKAHEAD]; /* for the cache: a thread has just written beside each */
+    size_t found;
     uintptr_t last_page;
     struct otf_card_totals totals;
 };
 
 /* A referent counts as strong here. It is cleared once a full cycle finds it dead. */
 static void scan_slot(void *context, struct ref_slot *slot) {
-    const struct scan *s = context;
+    const struct piece *p = context;
     struct object *object = ref_load(slot);
-    if (!object || (char *)slot < s->start || (char *)slot >= s->end) return;
+    if (!object || (char *)slot < p->start || (char *)slot >= p->end) return;
     if (!live_map_test(object)) mark_found(object);
     if (otf_design.threshold && !colours_is_old(object)) *card_of(slot) = OTF_CARD_DIRTY;
 }
@@ -99,19 +108,28 @@ static void count(struct scan *s, const char *start, const char *end) {
     s->last_page = last_page;
 }
 
-static void scan_survivor(struct scan *s, struct object *object) {
-    if (!colours_is_old(object)) return;
-    const char *start = MAX((char *)object, s->start);
-    const char *end = MIN((char *)object + scan_size(object), s->end);
+static void scan_piece(struct scan *s, struct piece p) {
+    if (!p.object) return;
+    const char *start = MAX((char *)p.object, p.start);
+    const char *end = MIN((char *)p.object + scan_size(p.object), p.end);
     if (start >= end) return;
     count(s, start, end);
-    if (object_type(object)->kind != GC_REF_ARRAY) {
-        scan_object(object, SCAN_AFTER, scan_slot, s);
+    if (object_type(p.object)->kind != GC_REF_ARRAY) {
+        scan_object(p.object, SCAN_AFTER, scan_slot, &p);
         return;
     }
-    struct ref_slot *slots = array_data(object);
+    struct ref_slot *slots = array_data(p.object);
     scan_slots(MAX(slots, (struct ref_slot *)start),
-               MIN(slots + array_length(object), (struct ref_slot *)end), scan_slot, s);
+               MIN(slots + array_length(p.object), (struct ref_slot *)end), scan_slot, &p);
+}
+
+static void scan_survivor(struct scan *s, struct object *object) {
+    if (!colours_is_old(object)) return;
+    __builtin_prefetch(object);
+    __builtin_prefetch(MAX((char *)object + SECOND_LINE, s->start));
+    struct piece *place = &s->waiting[s->found++ % LOOKAHEAD];
+    scan_piece(s, *place);
+    *place = (struct piece){object, s->start, s->end};
 }
 
 /* The last survivor in [from, end), or NULL. */
@@ -147,15 +165,9 @@ static void scan_run(struct scan *s, struct run run) {
     }
 }
 
-static void prefetch_if_old(const char *card) {
-    if (live_map_load(colours_survivors, card)) __builtin_prefetch(card);
-}
-
 struct otf_card_totals otf_cards_scan(void) {
     struct scan s = {.end = pages_extent().start};
-    for (size_t i = 0; i < noted.count; i++) {
-        if (i + LOOKAHEAD < noted.count) prefetch_if_old(start_of(noted.at[i + LOOKAHEAD].first));
-        scan_run(&s, noted.at[i]);
-    }
+    for (size_t i = 0; i < noted.count; i++) scan_run(&s, noted.at[i]);
+    for (size_t i = 0; i < LOOKAHEAD; i++) scan_piece(&s, s.waiting[(s.found + i) % LOOKAHEAD]);
     return s.totals;
 }

@@ -433,6 +433,7 @@ int main(int argc, char **argv) {
     if (is_common) {
         CU_add_test(common, "layout", test_layout);
         CU_add_test(common, "search for a nursery's size", test_search);
+        CU_add_test(common, "long runs of free cells", test_long_runs);
         CU_add_test(common, "refusals", test_refusals);
     }
     if (is_common || strstr("designs", filter)) CU_add_test(common, "designs", test_designs);

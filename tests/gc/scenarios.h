@@ -56,6 +56,8 @@ scenario_fn mutate_across_nodes_with_pins, pin_among_allocators, allocate_while_
 scenario_fn clear_weak_references, clear_soft_references, clear_soft_before_exhaustion,
     finalize_in_order, clear_many_references, collect_by_allocating;
 
-void test_layout(void); /* layout.c: an ordinary CUnit test */
+/* Ordinary CUnit tests, in layout.c and sweep.c */
+void test_layout(void);
+void test_long_runs(void);
 
 #endif
