@@ -1,7 +1,8 @@
 """Repeat the collectors' tests and the applications under stress, to bring out rare faults.
 
-Each run verifies the heap, and draws a -XX:GCStress interval at random. A test meets every pair of
-a collector and a tier, in a random order, before it meets any pair again.
+Each run verifies the heap, and draws a -XX:GCStress interval at random; half of them share a code
+cache. A test meets every pair of a collector and a tier, in a random order, before it meets any
+pair again.
 """
 
 import argparse
@@ -35,6 +36,8 @@ def configurations(folder: Path) -> Iterator[tuple[str, list[str]]]:
         for collector, mode in random.sample(PAIRS, len(PAIRS)):
             interval = random.choice(INTERVALS)
             flags = draw_flags(collector)
+            if random.getrandbits(1):
+                flags.append(f"-XX:CodeCache={folder}/soak")
             yield (f"[{collector},{mode},{interval}]",
                    winnow(folder, f"-XX:GC={collector}", *mode_flags(collector, mode),
                           f"-XX:GCStress={interval}", "-XX:+VerifyHeap", *flags))
