@@ -6,10 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tools import apps, build
-from tools.project import COLLECTORS, install, winnow
+from tools.project import COLLECTORS, files, install, winnow
 
 PAUSE = re.compile(r"\[gc *\] GC\(\d+\) Pause .* ([\d.]+)ms$", re.MULTILINE)
 ROW = "{:<11}{:>10}{:>10}{:>8}{:>12}{:>12}{:>14}"
+
+
+def collectors() -> list[str]:
+    """The published designs, and then any other in gc/ that collects, such as a user's own."""
+    others = {path.parent.name for path in files("gc/*/fast_paths.c")} - {*COLLECTORS, "nogc"}
+    return [*COLLECTORS, *sorted(others)]
 
 
 def excerpt(text: str) -> list[str]:
@@ -21,7 +27,7 @@ def comparison(app: apps.App, folder: Path, scale: float = 1) -> Iterator[str]:
     """The lines to print, each as soon as it is known."""
     rows = []
     with apps.workload(app, scale) as work:
-        for collector in COLLECTORS:
+        for collector in collectors():
             yield f"\n$ winnow -XX:GC={collector} -Xlog:gc -Xmx{app.heap} ..."
             log = work.scratch / f"{collector}.log"
             result, memory = work.run_and_weigh(

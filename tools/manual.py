@@ -143,8 +143,9 @@ def check_dev_commands() -> None:
 
 
 def check_demo(folder: Path) -> None:
-    rows = list(demo.comparison(apps.select(["h2"])[0], folder, 0.3))[-len(COLLECTORS):]
-    for collector, row in zip(COLLECTORS, rows):
+    lines = list(demo.comparison(apps.select(["h2"])[0], folder, 0.3))
+    for collector in (*COLLECTORS, "semispace"):
+        row = next((line for line in lines if line.startswith(f"{collector} ")), "none")
         pauses = "0" if collector in ("otf", "interheap") else r"[1-9]\d*"
         if not re.fullmatch(rf"{collector}( +[\d.]+ s){{2}} +{pauses} .* [1-9]\d+ MB", row):
             raise Failure(f"./dev demo gives this row for {collector}: {row}")
