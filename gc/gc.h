@@ -9,39 +9,20 @@
  *         ...reload holder, slot and value...
  *     }
  *
- * A program that only watches the collector needs statistics.h instead. groups.h adds to this for
- * interheap. */
+ * A program that only watches the collector needs statistics.h instead. shapes.h adds to this for
+ * compilers, nurseries.h for tgc, and groups.h for interheap. */
 #ifndef WINNOW_GC_H
 #define WINNOW_GC_H
 
 #include "gc/embedder.h"
+#include "gc/nurseries.h"
+#include "gc/shapes.h"
 
 #include <stdio.h>
 
 /* A thread's private part of the collector. The embedder gives it room, and never looks inside. */
 struct gc_mutator {
     _Alignas(16) char state[1024];
-};
-
-/* Bump allocation as data: `object = cursor; cursor += bytes`, unless that passes the limit. */
-struct gc_bump {
-    uint32_t cursor, limit; /* offsets of two addresses in the struct gc_mutator */
-    uint32_t bytes;         /* the size, rounded up as the collector needs */
-    uint32_t prefetch;      /* if not 0, it pays to prefetch so many bytes past the object */
-};
-
-enum gc_barrier_kind {
-    GC_BARRIER_NONE, /* a plain store */
-    GC_BARRIER_CARD, /* a plain store, then card_table[slot >> card_shift] = card_dirty */
-
-    /* While the slot's old bits are below the mutator's guard: a plain store and then, unless
-     * card_shift is 0, cards[slot >> card_shift] = card_dirty. Else try_store, which cannot fail.
-     */
-    GC_BARRIER_GUARDED,
-
-    /* Only try_store knows, and it may fail. The bitcode also has try_plain_store and
-     * try_plain_swap, which fail unless there is nothing to do but the access itself. */
-    GC_BARRIER_CALL,
 };
 
 /* A collector's fast paths. Each collector defines them in one file, which is compiled twice: into
@@ -69,43 +50,6 @@ struct gc_fast_paths {
 
     /* Is given what was read from a referent; returns what the reader may use. */
     struct object *(*read_weak)(struct gc_mutator *m, struct object *object);
-};
-
-/* A site is a place in the program that allocates. Its number is its type's first_site plus a tag,
- * which the embedder makes by hashing; sites that collide only share their fate. */
-enum { GC_SITES = 1 << 17, GC_SITE_TAGS = 256 };
-static inline uint32_t gc_first_site(uint32_t hash) {
-    return GC_SITE_TAGS + (hash % (GC_SITES - (2 * GC_SITE_TAGS)));
-}
-static inline uint8_t gc_site_tag(uint32_t hash) { return 2 + (hash % (GC_SITE_TAGS - 3)); }
-
-/* For a collector under which an object may be private to the thread that made it. No other thread
- * may then see it, and a store that would let one fails. Under other collectors this is all zero.
- */
-struct gc_nurseries {
-    uintptr_t end; /* an object is private if it lies below this */
-
-    /* As try_allocate and gc_allocate_slow(), whose objects are all public. The caller also writes
-     * the site's tag, which may be 0, into the gc byte. The bitcode has the first as
-     * gc_fast_NAME_try_allocate_at. */
-    struct object *(*try_allocate)(struct gc_mutator *m, size_t size, uint32_t site);
-    struct object *(*allocate_slow)(struct gc_mutator *m, size_t size, uint32_t site);
-
-    /* The shape of the first: try_allocate if is_public[site], and else this, for any size. */
-    const uint8_t *is_public; /* below 2 GB */
-    struct gc_bump bump;
-
-    /* The shape of the barrier: a store or a swap is a plain one if holder < *holders or if
-     * value - 1 > *values, unsigned. These are the offsets of two words in the struct gc_mutator.
-     */
-    uint32_t holders, values;
-
-    /* For m's own thread, or in a handshake with it. The first makes all its objects public. */
-    void (*publish_all)(struct gc_mutator *m);
-    uint64_t (*allocated_by)(const struct gc_mutator *m); /* bytes */
-
-    /* A leaf: the object will not change again, and its identity is given up. */
-    void (*freeze)(struct gc_mutator *m, struct object *object);
 };
 
 /* The chosen collector, as the rest of the VM sees it. gc_init() fills it in. */

@@ -31,7 +31,7 @@ target_link_libraries(winnow-gc INTERFACE m pthread)
 install(TARGETS winnow-gc EXPORT WinnowGC DESTINATION lib)
 install(EXPORT WinnowGC NAMESPACE Winnow:: FILE WinnowGCConfig.cmake DESTINATION lib/cmake/WinnowGC)
 install(FILES ../gc/gc.h ../gc/embedder.h ../gc/object.h ../gc/layout.h ../gc/groups.h
-    ../gc/statistics.h DESTINATION include/winnow/gc)
+    ../gc/nurseries.h ../gc/shapes.h ../gc/statistics.h DESTINATION include/winnow/gc)
 install(FILES ../base/base.h ../base/log.h ../base/options.h ../base/os.h ../base/sanitizers.h
         DESTINATION include/winnow/base)
 install(DIRECTORY ../examples DESTINATION share/doc/winnow)

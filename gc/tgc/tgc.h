@@ -36,8 +36,8 @@ struct tgc_mutator {
     struct blocks_mutator blocks; /* its public allocation blocks */
     struct bump bump;             /* the zeroed part of its nursery */
 
-    /* The barrier's filter (gc.h). Usually it stops only the stores that would break the invariant;
-     * barrier_set_filter() says when it stops more. */
+    /* The barrier's filter (nurseries.h). Usually it stops only the stores that would break the
+     * invariant; barrier_set_filter() says when it stops more. */
     uintptr_t holders, values;
     bool store_collects; /* the next store, whatever it is */
     bool store_is_excused;

@@ -74,8 +74,9 @@ static inline struct object *heap_stamp(struct object *memory, const struct clas
     return memory;
 }
 
-/* Tells an instruction that allocates from the others of its type (gc.h), alike in every tier and
- * every run. Code that goes on to a slow path leaves it in thread.site_tag. The VM's own have 0. */
+/* Tells an instruction that allocates from the others of its type (gc/nurseries.h), alike in every
+ * tier and every run. Code that goes on to a slow path leaves it in thread.site_tag. The VM's own
+ * have 0. */
 static inline uint8_t heap_site_tag(const struct method *m, uint32_t bci) {
     return gc_site_tag(m->holder->name->hash + m->name->hash + m->descriptor->hash + bci);
 }
