@@ -14,7 +14,7 @@ OPTION(COUNT, gc_delay_seed, "GCDelaySeed", 0, "gc",
 enum { BUFFERS_PER_INTERVAL = 64, CYCLES_PER_FULL = 16 };
 enum { LONGEST_DELAY_NANOS = 300 * 1000, BRIEF_CALLS_PER_DELAY = 256 };
 
-static _Atomic size_t allocated;
+static _Atomic int64_t allocated; /* below 0 if bytes from the last interval were taken back */
 
 size_t stress_limit_buffer(size_t size) {
     if (likely(!option_gc_stress)) return size;
@@ -22,12 +22,17 @@ size_t stress_limit_buffer(size_t size) {
 }
 
 void stress_count(size_t bytes) {
-    if (unlikely(option_gc_stress)) allocated += bytes;
+    if (unlikely(option_gc_stress)) allocated += (int64_t)bytes;
+}
+
+void stress_take_back(size_t bytes) {
+    if (unlikely(option_gc_stress)) allocated -= (int64_t)bytes;
 }
 
 bool stress_is_due(void) {
-    return unlikely(option_gc_stress) && allocated >= option_gc_stress &&
-           atomic_exchange(&allocated, 0) >= option_gc_stress;
+    int64_t interval = (int64_t)option_gc_stress;
+    return unlikely(interval) && allocated >= interval &&
+           atomic_exchange(&allocated, 0) >= interval;
 }
 
 bool stress_wants_full(void) {

@@ -1,4 +1,4 @@
-/* The names of the fast paths. gc.h has their contracts. */
+/* The names of the fast paths. gc.h and nurseries.h have their contracts. */
 #ifndef WINNOW_TGC_FAST_PATHS_H
 #define WINNOW_TGC_FAST_PATHS_H
 

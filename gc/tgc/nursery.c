@@ -120,6 +120,7 @@ static void reopen(struct tgc_mutator *t, struct range range, size_t survivors) 
     t->bump = (struct bump){n->fresh, n->fresh};
     if (range.start != n->range.start) {
         space_poison(n->range.start, old.cursor);
+        stress_take_back((size_t)(old.limit - old.cursor));
         ranges_give_back(n->range);
         n->range = range;
     } else if (!public_heap_is_overdrawn()) {
