@@ -8,8 +8,8 @@
 size_t stress_limit_buffer(size_t size); /* a multiple of 8, at most `size`, perhaps 0 */
 void stress_count(size_t bytes);
 void stress_take_back(size_t bytes); /* counted, but never used: for buffers that are often lost */
-bool stress_is_due(void);     /* true once per interval */
-bool stress_wants_full(void); /* true for some of the cycles that are due */
+bool stress_is_due(void);            /* true once per interval */
+bool stress_wants_full(void);        /* true for some of the cycles that are due */
 
 /* -XX:GCDelaySeed. A concurrent protocol calls these between its steps, to widen the races. The
  * second is for steps that come by the million. */
